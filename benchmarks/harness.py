@@ -1,0 +1,44 @@
+"""What the benchmarks share."""
+
+import resource
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One row of docs/performance.md. `basis` holds the figures that the value was made from."""
+
+    what: str
+    value: float
+    unit: str
+    basis: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def target(self) -> str:
+        if self.at_least is not None:
+            return f"≥ {self.at_least:g}" + ("" if self.value >= self.at_least else " (missed)")
+        if self.at_most is not None:
+            return f"≤ {self.at_most:g}" + ("" if self.value <= self.at_most else " (missed)")
+        return ""
+
+
+def cpu_seconds[T](work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
+    """The least processor time of `repeats` calls, and the last call's answer.
+
+    Processor time, unlike the clock, hardly depends on what else the machine is doing.
+    """
+    least = float("inf")
+    for _ in range(repeats):
+        began = time.process_time()
+        answer = work()
+        least = min(least, time.process_time() - began)
+    return least, answer
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

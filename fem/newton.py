@@ -1,0 +1,179 @@
+"""Newton's method through PETSc's SNES, on scaled unknowns and residuals."""
+
+import itertools
+import math
+from typing import Any
+
+import dolfinx.fem.petsc
+import numpy as np
+from petsc4py import PETSc
+
+from heatline.errors import InputError
+from heatline.fem import linear
+from heatline.fem.system import Array, System
+from heatline.parallel import largest, total
+from heatline.schema import Solver
+
+_SLOW = 0.35  # an update that shrinks less than this calls for a new Jacobian
+_SHIFT_DRIFT = 1.6  # so does a step size that has changed by this factor
+_ROUND_OFF = 1e-9  # updates below this that no longer shrink are noise
+_REASON = PETSc.SNES.ConvergedReason
+_serial_numbers = itertools.count()
+
+
+class Newton:
+    """Solves a `System` in place. Collective; `close` it on all ranks together.
+
+    Convergence is judged on the update, relative to each field's scale, so no absolute residual
+    tolerance exists. Between time steps the Jacobian and its factors are kept, and Broyden's
+    update makes up for their age. A steady solve is damped by a line search instead.
+    """
+
+    def __init__(self, system: System, settings: Solver, steady: bool) -> None:
+        self._system, self._steady = system, steady
+        self._method = linear.choose(system, settings)
+        self._matrix = dolfinx.fem.petsc.create_matrix(
+            system.jacobian_form, kind=self._method.matrix_type
+        )
+        self._x, self._f = self._matrix.createVecs()
+        self._columns, self._rows = self._matrix.createVecs()
+        self._columns.array[:] = system.scale
+        self._row_scale = np.ones(system.size)
+        self._jacobian_shift = math.nan
+        self._is_stale = True
+        self._updates: list[tuple[Array, float]] = []
+        self.iterations = self.jacobians = self.linear_iterations = 0
+        self.failure = ""
+
+        self._snes = snes = PETSc.SNES().create(system.comm)
+        snes.setFunction(self._residual, self._f)
+        snes.setJacobian(self._jacobian, self._matrix)
+        # Options outlive their solver, so each has a prefix of its own and removes them.
+        snes.setOptionsPrefix(f"heatline{next(_serial_numbers)}_")
+        self._options = PETSc.Options(snes.getOptionsPrefix())
+        search = {"snes_linesearch_type": "bt" if steady else "basic", "snes_stol": 0}
+        self._option_names = search | self._method.options
+        for name, value in self._option_names.items():
+            self._options[name] = value
+        try:
+            snes.setFromOptions()
+        except PETSc.Error:
+            self.close()
+            raise InputError(f"solver.petsc: PETSc refused '{settings.petsc}'") from None
+        snes.setTolerances(max_it=1000)
+        snes.setLineSearchPreCheck(self._improve)
+        snes.setConvergenceTest(self._judge)
+
+    def close(self) -> None:
+        for name in self._option_names:
+            self._options.delValue(name)
+        for handle in (self._snes, self._matrix, self._x, self._f, self._columns, self._rows):
+            handle.destroy()
+
+    def forget_jacobian(self) -> None:
+        self._is_stale = True
+
+    def residual_noise(self) -> float:
+        """A sum of residuals too small to mean anything beside the terms of the equations."""
+        sizes = np.delete(1 / self._row_scale, self._system.fixed_rows)
+        return 1e-5 * largest(self._system.comm, float(sizes.max(initial=0.0)))
+
+    def solve(self, tolerance: float, most_iterations: int) -> bool:
+        """Iterate from the current values. On False, `failure` says why."""
+        system = self._system
+        system.impose_fixed_values()
+        self._tolerance, self._most_iterations = tolerance, most_iterations
+        self._weights = system.weights() * system.scale
+        self._last_size = self._error = math.inf
+        self._growths = self._stale_iterations = 0
+        self._updates.clear()
+        drift = system.shift / self._jacobian_shift if system.shift else 1.0
+        if self._is_stale or not 1 / _SHIFT_DRIFT < drift < _SHIFT_DRIFT:
+            self._refresh(rescale=True)
+        self._x.array[:] = system.values[: system.size] / system.scale
+        self._snes.solve(None, self._x)
+        reason = self._snes.getConvergedReason()
+        self.linear_iterations += self._snes.getLinearSolveIterations()
+        if reason == _REASON.DIVERGED_LINE_SEARCH and self._last_size < max(tolerance, _ROUND_OFF):
+            self._residual(self._snes, self._x, self._f)  # nothing was left to gain
+            return True
+        if reason < 0:
+            self._is_stale = True
+            self.failure = {
+                _REASON.DIVERGED_LINEAR_SOLVE: "the linear solver failed",
+                _REASON.DIVERGED_FUNCTION_NANORINF: "a material law left its range",
+            }.get(reason, "Newton's method did not converge")
+        return reason > 0
+
+    def _refresh(self, rescale: bool) -> None:
+        """Assemble the Jacobian of the scaled equations."""
+        system, matrix = self._system, self._matrix
+        system.jacobian(matrix)
+        matrix.getDiagonal(self._rows)
+        diagonal = self._rows.array.copy()
+        if rescale:
+            sizes = np.abs(diagonal) * system.scale
+            if len(system.state.fields) == 1:  # one factor for all rows keeps a symmetry
+                sizes[:] = largest(system.comm, float(sizes.max(initial=0.0)))
+            self._row_scale = 1 / np.where(sizes > 0, sizes, 1.0)
+        fixed = system.fixed_rows
+        diagonal[fixed] = 1 / (self._row_scale[fixed] * system.scale[fixed])
+        self._rows.array[:] = diagonal
+        matrix.setDiagonal(self._rows)
+        self._rows.array[:] = self._row_scale
+        matrix.diagonalScale(self._rows, self._columns)
+        self._jacobian_shift, self._is_stale = system.shift, False
+        self._updates.clear()
+        self._stale_iterations = 0
+        self.jacobians += 1
+
+    def _residual(self, snes: Any, x: PETSc.Vec, f: PETSc.Vec) -> None:
+        system = self._system
+        np.multiply(x.array_r, system.scale, out=system.values[: system.size])
+        system.share()
+        np.multiply(system.residual(), self._row_scale, out=f.array_w)
+
+    def _jacobian(self, *arguments: Any) -> None:
+        if self._is_stale:
+            self._refresh(rescale=False)
+
+    def _improve(self, x: PETSc.Vec, y: PETSc.Vec) -> bool:
+        """Apply Broyden's correction to the update `y`, and estimate the error left after it."""
+        comm = self._system.comm
+        update = y.array_r * self._weights
+        if self._updates and not self._steady:
+            for (earlier, square), (later, _) in itertools.pairwise(self._updates):
+                update += total(comm, update @ earlier) / square * later
+            last, square = self._updates[-1]
+            update /= 1 - min(total(comm, update @ last) / square, 0.5)
+            np.divide(update, self._weights, out=y.array_w)
+        size = largest(comm, float(np.abs(update).max(initial=0.0)))
+        self._updates.append((update, max(total(comm, update @ update), 1e-300)))
+        self.iterations += 1
+        self._stale_iterations += 1
+
+        ratio = size / self._last_size if self._last_size < math.inf else 0.5
+        self._error = size * ratio / (1 - ratio) if ratio < 1 else math.inf
+        if size < 0.1 * self._tolerance or (size < _ROUND_OFF and ratio > _SLOW):
+            self._error = 0.0
+        if self._last_size < math.inf and ratio > _SLOW:
+            self._is_stale = True
+            self._growths += ratio > 1
+        self._last_size = size
+        return True
+
+    def _judge(self, snes: Any, iteration: int, norms: tuple[float, float, float]) -> int:
+        residual = norms[2]
+        if not math.isfinite(residual):
+            return _REASON.DIVERGED_FUNCTION_NANORINF
+        if residual == 0 or self._error < self._tolerance:
+            return _REASON.CONVERGED_SNORM_RELATIVE
+        if self._steady:
+            # A residual that all but vanished shows a linear law, whose factors still hold.
+            self._is_stale = iteration > 0 and residual > 1e-4 * self._last_residual
+            self._last_residual: float = residual
+        elif self._growths > self._most_iterations // 8:
+            return _REASON.DIVERGED_DTOL
+        elif self._stale_iterations >= 7:
+            self._is_stale = True
+        return _REASON.DIVERGED_MAX_IT if iteration >= self._most_iterations else _REASON.ITERATING

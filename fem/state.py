@@ -1,0 +1,209 @@
+"""The unknowns of a law, and the words that its weak form is written in."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import basix.ufl
+import numpy as np
+import ufl
+from dolfinx import fem
+from numpy.typing import ArrayLike, NDArray
+
+from heatline.curves import Curve
+from heatline.fem import jit
+from heatline.fem.domain import Domain
+
+type Expr = Any  # a UFL expression or a number
+type Form = Any  # a UFL form
+
+
+@dataclass(frozen=True)
+class Field:
+    """One scalar unknown.
+
+    Attributes:
+        scale: A change that matters. A step's error is held below
+            `time.tolerance × (scale + relative × |value|)`, and Newton's is measured likewise.
+        continuous: False for a state that evolves point by point and may jump between cells.
+    """
+
+    name: str
+    scale: float
+    relative: float = 0.0
+    degree: int = 1
+    continuous: bool = True
+
+
+class _Constant(fem.Constant):
+    def __repr__(self) -> str:
+        # UFL orders operands by this text. Unpadded, constant 100 sorts before 99, and a form
+        # that is built again with other numbers would compile anew.
+        return f"Constant({self.count():015})"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`dx` or `ds` with the metric weight. Call it to name regions or boundaries."""
+
+    kind: str
+    domain: Domain
+    weight: Expr
+    degree: int
+    tags: tuple[int, ...] = ()
+    lumped: bool = False
+
+    def __call__(
+        self, *names: str, degree: int | None = None, lumped: bool | None = None
+    ) -> "Measure":
+        """With `lumped`, the integrand is taken at the vertices, which prevents overshoots."""
+        find = self.domain.region_tags if self.kind == "dx" else self.domain.boundary_tags
+        return replace(
+            self,
+            tags=find(*names) if names else self.tags,
+            degree=self.degree if degree is None else degree,
+            lumped=self.lumped if lumped is None else lumped,
+        )
+
+    def __rmul__(self, integrand: Expr) -> Form:
+        metadata: dict[str, Any] = {"quadrature_degree": self.degree}
+        if self.lumped and (self.kind == "dx" or self.domain.dim > 1):
+            metadata = {"quadrature_rule": "vertex", "quadrature_degree": 1}
+        measure = ufl.Measure(
+            self.kind,
+            domain=self.domain.mesh,
+            subdomain_id=self.tags or "everywhere",
+            subdomain_data=self.domain.cell_tags if self.kind == "dx" else self.domain.facet_tags,
+            metadata=metadata,
+        )
+        return self.weight * integrand * measure
+
+
+class State:
+    """The unknowns on a domain, with the time and all that depends on it. Collective.
+
+    Attributes:
+        unknowns, tests: One UFL expression for each field, in their order.
+        u: The DOLFINx function that holds all unknowns, in SI.
+        x, t: Position and time, for use in forms.
+        dx, ds: Measures that carry the weight 1, 2πr or 4πr².
+    """
+
+    def __init__(self, domain: Domain, fields: Sequence[Field], quadrature_degree: int) -> None:
+        self.domain = domain
+        self.fields = tuple(fields)
+        self.space = fem.functionspace(domain.mesh, _element(domain, self.fields))
+        self.u = fem.Function(self.space, name="u")
+        self.u_rate = fem.Function(self.space, name="u_rate")
+        test = ufl.TestFunction(self.space)
+        self.unknowns = ufl.split(self.u) if len(fields) > 1 else (self.u,)
+        self.tests = ufl.split(test) if len(fields) > 1 else (test,)
+        self.x = ufl.SpatialCoordinate(domain.mesh)
+        self.t = self.constant(0.0)
+        r = self.x[0]
+        weights = {"axisymmetric": 2 * math.pi * r, "spherical": 4 * math.pi * r**2}
+        weight = weights.get(domain.geometry, 1)
+        self.dx = Measure("dx", domain, weight, quadrature_degree)
+        self.ds = Measure("ds", domain, weight, quadrature_degree)
+        self.corners: set[float] = set()
+        self.jumps: set[float] = set()
+        self.exposures: list[tuple[fem.Function, Expr]] = []
+        self._schedules: list[tuple[NDArray[np.float64], Callable[[float], float]]] = [
+            (self.t.value, float)
+        ]
+        self._expressions: dict[tuple[int, bytes], tuple[Expr, fem.Expression]] = {}
+
+    def constant(self, value: ArrayLike) -> fem.Constant:
+        """A number for a form. Unlike a Python float, it can change without recompiling."""
+        return _Constant(self.domain.mesh, np.asarray(value, dtype=np.float64))
+
+    def schedule(
+        self, value: Curve | Callable[[float], float], corners: Iterable[float] = ()
+    ) -> fem.Constant:
+        """A constant that follows a function of time. Steps land on the function's corners."""
+        constant = self.constant(value(float(self.t)))
+        self._schedules.append((constant.value, value))
+        self.corners.update(corners)
+        if isinstance(value, Curve):
+            self.corners.update(value.corners)
+            self.jumps.update(value.jumps)
+        return constant
+
+    def coefficient(
+        self, values: Callable[[NDArray[np.float64]], ArrayLike], degree: int = 1
+    ) -> fem.Function:
+        """A given field: `values(x)` at the nodes (`x` has a row for each axis). Degree 0 is
+        constant in each cell."""
+        space = fem.functionspace(self.domain.mesh, ("P" if degree else "DG", degree))
+        function = fem.Function(space)
+        function.x.array[:] = values(space.tabulate_dof_coordinates().T)
+        return function
+
+    def by_region(self, values: dict[str, float], elsewhere: float = 0.0) -> fem.Function:
+        """A given field that is constant in each named region."""
+        function = self.coefficient(lambda x: elsewhere, degree=0)
+        for region, value in values.items():
+            cells = self.domain.cells(region, ghosts=True)
+            function.x.array[function.function_space.dofmap.list[cells, 0]] = value
+        return function
+
+    def rate(self, expr: Expr) -> Expr:
+        """The time derivative of an expression in the unknowns, as the stepper sees it."""
+        return ufl.derivative(expr, self.u, self.u_rate)
+
+    def exposure(self, rate: Expr) -> fem.Function:
+        """∫ rate dt at each vertex, for a state that does not act back on the law.
+
+        It is integrated beside the steps and adds nothing to the linear systems.
+        """
+        function = self.coefficient(lambda x: 0.0)
+        self.exposures.append((function, rate))
+        return function
+
+    def set_time(self, time: float) -> None:
+        for target, value in self._schedules:
+            target[...] = value(time)
+
+    def index(self, field: str) -> int:
+        return [known.name for known in self.fields].index(field)
+
+    def subspace(self, field: str) -> fem.FunctionSpace:
+        return self.space if len(self.fields) == 1 else self.space.sub(self.index(field))
+
+    def cell_dofs(self, field: str) -> NDArray[np.int32]:
+        """The positions in `u.x.array` of a field's values, a row for each cell."""
+        return self.subspace(field).dofmap.list
+
+    def evaluator(self, expr: Expr, points: NDArray[np.float64]) -> fem.Expression:
+        """`expr` compiled for points of the reference cell, once however often it is asked for."""
+        label = (id(expr), points.tobytes())
+        if label not in self._expressions:
+            compiled = expr
+            if not ufl.domain.extract_domains(ufl.as_ufl(expr)):
+                compiled = self.constant(float(expr))
+            self._expressions[label] = expr, jit.expression(self.domain.comm, compiled, points)
+        return self._expressions[label][1]
+
+    def assign(self, field: str, value: Expr, *regions: str) -> None:
+        """Set a field to a number or an expression, everywhere or in some regions. Collective."""
+        cells = self.domain.cells(*regions, ghosts=True)
+        if not isinstance(value, int | float):
+            points = self.subspace(field).element.interpolation_points
+            value = self.evaluator(value, points).eval(self.domain.mesh, cells)
+        self.u.x.array[self.cell_dofs(field)[cells]] = value
+        self.u.x.scatter_forward()
+
+
+def _element(domain: Domain, fields: tuple[Field, ...]) -> Any:
+    cell = domain.mesh.basix_cell()
+    elements = [
+        basix.ufl.element("P", cell, field.degree, discontinuous=not field.continuous)
+        for field in fields
+    ]
+    if len(elements) == 1:
+        return elements[0]
+    if all(element == elements[0] for element in elements):
+        # Nodal blocks let PETSc factor and precondition a node's unknowns together.
+        return basix.ufl.blocked_element(elements[0], shape=(len(elements),))
+    return basix.ufl.mixed_element(elements)

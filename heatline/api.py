@@ -1,0 +1,163 @@
+"""`heatline.run`: one case from its description to its result."""
+
+import platform
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cache, partial
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import Any
+
+import heatline
+from heatline import keypaths
+from heatline.casefile import to_toml
+from heatline.cases import CaseLike, load
+from heatline.clock import phase
+from heatline.errors import HeatlineError, InputError, Interrupted, OutputError, SolveError
+from heatline.folder import RESULT_FILES, Folder, as_json
+from heatline.job import Job
+from heatline.parallel import MPI, Comm, abort_on_uncaught_errors, on_root
+from heatline.plugin import model_of
+from heatline.recorder import Destination, staged
+from heatline.result import Result
+from heatline.schema import Parameters
+
+type OutputPlace = str | Path | bool | None
+
+
+def run(
+    case: CaseLike,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    output: OutputPlace = None,
+    comm: Comm | None = None,
+    refine: int | None = None,
+    fields: bool = True,
+    report: bool = True,
+    force: bool = False,
+    laws: Mapping[str, Callable[..., Any]] | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> Result:
+    """Solve a case. Collective over `comm`, by default all ranks.
+
+    Args:
+        case: A TOML file, a preset ("press/mdf"), a model's name, or loaded parameters.
+        overrides: Values by dotted key, as in a case file: {"mat.thickness": "20 mm"}.
+        output: The output folder, or True for a fresh one under results/. Without it
+            nothing is written.
+        refine: Halves the case's cell size this many times.
+        fields, report: Whether the folder gets the ParaView fields and the report.
+        force: Replace the results that the folder holds.
+        laws: Functions to use in place of the model's material laws, by name.
+        progress: Called after each step with the stage's name and the share done.
+
+    Raises:
+        InputError: The case is wrong.
+        SolveError: The solve failed. Its `result` and the folder hold what was computed.
+    """
+    comm = communicator(comm)
+    parameters = prepared(case, overrides, refine, comm)
+    result = Result(model_of(parameters), parameters, warnings=[*parameters.cautions()])
+    destination = Destination(comm, progress=progress)
+    if output:
+        destination.folder = open_folder(output, case, parameters, force, comm)
+        destination.fields, destination.pictures = fields, report
+        running = Result(result.model, parameters, status="running").summary()
+        destination.opening = {"case.toml": to_toml(parameters), "summary.json": as_json(running)}
+    return carry_out(result, destination, laws)
+
+
+def communicator(comm: Comm | None) -> Comm:
+    abort_on_uncaught_errors()
+    return MPI.COMM_WORLD if comm is None else comm
+
+
+def prepared(
+    case: CaseLike, overrides: Mapping[str, Any] | None, refine: int | None, comm: Comm
+) -> Parameters:
+    """The checked parameters, read on rank 0 alone. Collective."""
+    parameters = on_root(comm, lambda: load(case, overrides))
+    return load(parameters, {"refine": parameters.refine + refine}) if refine else parameters
+
+
+def open_folder(
+    output: OutputPlace,
+    case: CaseLike,
+    parameters: Parameters,
+    force: bool,
+    comm: Comm,
+    names: tuple[str, ...] = RESULT_FILES,
+) -> Folder:
+    """The folder for a run or a study, refused if that would cost the user a file. Collective."""
+    if output is True:
+        label = Path(case).stem if Path(str(case)).is_file() else parameters._preset  # type: ignore[arg-type]
+        return on_root(comm, lambda: Folder.fresh(label or model_of(parameters).name))
+    inputs = [value for _, _, value in keypaths.leaves(parameters) if isinstance(value, Path)]
+    return on_root(comm, lambda: Folder(Path(str(output)), force, inputs=inputs, names=names))
+
+
+def carry_out(
+    result: Result, destination: Destination, laws: Mapping[str, Callable[..., Any]] | None = None
+) -> Result:
+    """Run the model, and write all that it computed even if it stops early. Collective."""
+    comm, began = destination.comm, time.perf_counter()
+    failure: HeatlineError | None = None
+    try:
+        job = Job(result, comm, destination, laws)
+        result.model.solve(result.case, job)
+        if job.unused_laws:
+            raise InputError(f"laws: this {result.model.name} case has no laws to replace")
+    except (SolveError, Interrupted, OutputError) as error:
+        failure = error
+    except KeyboardInterrupt:
+        if comm.size > 1:  # the ranks are in different places and cannot write together
+            raise
+        failure = Interrupted("Interrupted.")
+    except InputError as error:
+        if destination.opening is not None:
+            if destination.folder is not None:
+                with suppress(OSError):
+                    destination.folder.discard_if_fresh()
+            raise
+        failure = error
+    result.solver |= {"ranks": comm.size, "seconds": comm.bcast(time.perf_counter() - began)}
+    result.versions = versions()
+    if failure is not None:
+        result.status, result.message = failure.status, str(failure)
+    if destination.folder is not None:
+        result.folder = destination.folder.path
+        with phase("output"), suppress(*((OutputError,) if failure else ())):
+            _write(result, destination)
+    if failure is not None:
+        failure.result = result
+        raise failure
+    return result
+
+
+def _write(result: Result, destination: Destination) -> None:
+    if result.history:
+        destination.write("history.csv", partial(result.history_csv, result.history))
+    for name, stage in result.stages.items():
+        if name and stage.history:
+            destination.write(
+                staged("history.csv", name), partial(result.history_csv, stage.history)
+            )
+    destination.write("summary.json", lambda: as_json(result.summary()))
+    if destination.pictures:
+        destination.write("report.html", lambda: import_module("heatline.report").run_page(result))
+
+
+@cache
+def versions() -> dict[str, str]:
+    petsc = import_module("petsc4py.PETSc").Sys.getVersion()
+    found = {
+        "heatline": heatline.__version__,
+        "python": platform.python_version(),
+        "dolfinx": import_module("dolfinx").__version__,
+        "petsc": ".".join(map(str, petsc)),
+        "mpi": "{} {}.{}.{}".format(MPI.get_vendor()[0], *MPI.get_vendor()[1]),
+    }
+    with suppress(metadata.PackageNotFoundError):
+        found["gmsh"] = metadata.version("gmsh")
+    return found

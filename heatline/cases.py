@@ -1,0 +1,313 @@
+"""From a preset, a case file and overrides to checked parameters."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from heatline import keypaths
+from heatline.casefile import CASE_FORMAT, raw_tables
+from heatline.errors import InputError, did_you_mean
+from heatline.keypaths import KeyPath, dotted, subsection
+from heatline.plugin import Model, find_model, model_names, model_of
+from heatline.schema import Parameters, Section, Time, alternatives
+from heatline.textfiles import read_text
+
+type CaseLike = str | Path | Parameters
+type Tables = dict[str, Any]
+
+MAX_CASE_BYTES = 4 * 2**20
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods")
+
+
+def load(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Parameters:
+    """The checked parameters of a case.
+
+    Args:
+        case: A TOML file, a preset ("press/mdf"), a model's name, or loaded parameters.
+        overrides: Values by dotted key, as in a case file: {"mat.thickness": "20 mm"}.
+    """
+    if isinstance(case, Parameters):
+        model, source = model_of(case), "the case"
+        preset, typed, inherited = case._preset, copy.deepcopy(case._typed), raw_tables(case)
+    else:
+        model, preset, typed, source = _open(case)
+        inherited = _preset_tables(model, preset)
+    schema = model.schema()
+    changes = [(keypaths.parse(name), value) for name, value in (overrides or {}).items()]
+    announced = copy.deepcopy(typed)
+    for path, value in changes:
+        _put(announced, path, value)
+    if not isinstance(case, Parameters):
+        inherited = _merged(schema, schema.inherit(inherited, announced), typed)
+    elif changes:
+        # Only a new mesh or the like may cost the case what it has inherited so far.
+        kept = schema.inherit(copy.deepcopy(inherited), announced)
+        if kept != schema.inherit(copy.deepcopy(inherited), typed):
+            inherited = _merged(schema, kept, typed)
+    tables = inherited
+    for path, value in changes:
+        change = _anchored(schema, _put({}, path, value), Path.cwd())
+        tables = _merged(schema, tables, change)
+        typed = _merged(schema, typed, change, sparse=True)
+    for path, _ in changes:
+        _check_not_displaced(schema, path, [other for other, _ in changes])
+    return _checked(schema, tables, typed, preset, source)
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """The key and value of `KEY=VALUE` from a command line. Text needs no quotes."""
+    match = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^=])+)=(.*)""", text, re.DOTALL)
+    if match is None:
+        raise InputError(f"'{text}' is not KEY=VALUE; write it as in mat.thickness=20mm")
+    return match[1].strip(), parse_value(match[2])
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself."""
+    try:
+        value = tomllib.loads(f"value = {text.strip()}")
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text.strip()
+    return value["value"] if len(value) == 1 else text.strip()
+
+
+def _open(case: str | Path) -> tuple[Model, str, Tables, str]:
+    """The model, the preset that is inherited from, the typed tables and a name for messages."""
+    name, path = str(case), Path(case)
+    model_name, _, preset = name.partition("/")
+    if not path.is_file() and path.suffix != ".toml" and model_name in model_names():
+        model = find_model(model_name)
+        return model, f"{model.name}/{preset or model.default_preset}", {}, name
+    if not path.exists() and not path.suffix:
+        hint = did_you_mean(model_name, model_names())
+        raise InputError(f"'{name}' is neither a file nor a model or preset. {hint}")
+    typed = _read(path)
+    model_name, preset = typed.pop("model", ""), typed.pop("preset", "")
+    if not isinstance(model_name, str) or not isinstance(preset, str):
+        raise InputError(f'{path}: model and preset must be text, as in model = "press"')
+    owner, _, preset = preset.rpartition("/")
+    if not (model_name or owner):
+        raise InputError(
+            f'{path} names no model. Add a line such as model = "..." above the first table. '
+            f"Choose from: {', '.join(model_names())}."
+        )
+    if model_name and owner and owner != model_name:
+        raise InputError(f"{path}: the preset {owner}/{preset} is not of the model {model_name}")
+    model = find_model(model_name or owner)
+    typed = _anchored(model.schema(), typed, path.parent)
+    return model, f"{model.name}/{preset or model.default_preset}", typed, str(path)
+
+
+def _read(path: Path) -> Tables:
+    text = read_text(path, MAX_CASE_BYTES)
+    try:
+        tables = tomllib.loads(text.replace("\u00a0", " "))
+    except RecursionError:
+        raise InputError(f"{path} is not valid TOML: its lists are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_quote(text, error)}") from None
+    version = tables.pop("format", CASE_FORMAT)
+    if version != CASE_FORMAT:
+        raise InputError(
+            f"{path} has format = {version!r}, but this Heatline reads format {CASE_FORMAT}. "
+            "Upgrade Heatline, or correct the line."
+        )
+    return tables
+
+
+def _quote(text: str, error: Exception) -> str:
+    """The faulty line, and the cure for the usual slips."""
+    place = re.search(r"line (\d+)", str(error))
+    lines = text.split("\n")
+    line = lines[min(int(place[1]), len(lines)) - 1].strip() if place else ""
+    if re.search("[“”„‘’]", line):
+        cure = 'Use straight quotes: "'
+    elif "\\" in line:
+        cure = "Write paths with / or put them in 'single quotes'."
+    else:
+        cure = 'Text and values with units go in quotes, as in thickness = "15 mm".'
+    return f"\n  {line[:200]}\n{cure}" if line else ""
+
+
+def _preset_tables(model: Model, preset: str) -> Tables:
+    files = model.preset_files()
+    name = preset.partition("/")[2]
+    if name not in files:
+        hint = did_you_mean(preset, [f"{model.name}/{known}" for known in files])
+        raise InputError(f"There is no preset '{preset}'. {hint}")
+    tables = _read(files[name])
+    tables.pop("model", None)
+    parent = tables.pop("preset", None)
+    schema = model.schema()
+    tables = _anchored(schema, tables, files[name].parent)
+    if parent is None:
+        return tables
+    return _merged(schema, schema.inherit(_preset_tables(model, parent), tables), tables)
+
+
+def _put(tables: Tables, path: KeyPath, value: Any) -> Tables:
+    table = tables
+    for part in path[:-1]:
+        if not isinstance(table.get(part), dict):
+            table[part] = {}
+        table = table[part]
+    table[path[-1]] = copy.deepcopy(value)
+    return tables
+
+
+def _anchored(section: type[Section], tables: Any, folder: Path) -> Any:
+    """The tables with each file name made an absolute path."""
+    if not isinstance(tables, dict):
+        return tables
+    result = dict(tables)
+    for name, value in tables.items():
+        if name not in section.model_fields:
+            continue
+        inner, container = subsection(section, name)
+        if inner is not None and container is None:
+            result[name] = _anchored(inner, value, folder)
+        elif inner is not None and isinstance(value, list):
+            result[name] = [_anchored(inner, item, folder) for item in value]
+        elif inner is not None and isinstance(value, dict):
+            result[name] = {label: _anchored(inner, item, folder) for label, item in value.items()}
+        elif isinstance(value, str | Path):
+            is_curve = section.declared()[name].against is not None
+            is_table = is_curve and str(value).lower().endswith(_TABLE_SUFFIXES)
+            if is_table or Path in alternatives(section.model_fields[name].annotation):
+                result[name] = _path(str(value), folder)
+    return result
+
+
+def _path(text: str, folder: Path) -> Path:
+    path = folder / text
+    if text.startswith("~/"):
+        path = Path.home() / text[2:]
+    elif "\\" in text and not path.exists():  # written on Windows
+        path = folder / text.replace("\\", "/")
+    return path.absolute()
+
+
+def _merged(section: type[Section], lower: Any, upper: Any, sparse: bool = False) -> Any:
+    """`upper` laid over `lower`. A list replaces a list whole; `{"2": ...}` changes one item.
+
+    With `sparse`, `lower` need not hold the list that such an item belongs to.
+    """
+    if not isinstance(upper, dict) or not isinstance(lower, dict):
+        return upper
+    known = [name for name in upper if name in section.model_fields]
+    displaced = {other for name in known for other in section.declared()[name].replaces}
+    result = {name: value for name, value in lower.items() if name not in displaced} | upper
+    for name in known:
+        inner, container = subsection(section, name)
+        old, new = lower.get(name), upper[name]
+        if not isinstance(new, dict):
+            continue
+        if inner is not None and container is None:
+            result[name] = _merged(inner, old, new, sparse)
+        elif isinstance(old, dict):
+            result[name] = old | {
+                label: _merged(inner, old.get(label), item, sparse) if inner else item
+                for label, item in new.items()
+            }
+        elif isinstance(old, list) and all(label.isdigit() for label in new):
+            result[name] = items = list(old)
+            for label, item in new.items():
+                index = int(label) - 1
+                if 0 <= index < len(old):
+                    items[index] = _merged(inner, old[index], item, sparse) if inner else item
+                elif not sparse:
+                    raise InputError(f"{name}.{label}: count from {name}.1 to {name}.{len(old)}")
+    return result
+
+
+def _check_not_displaced(schema: type[Section], path: KeyPath, others: list[KeyPath]) -> None:
+    try:
+        replaced = keypaths.declaration(schema, path).replaces
+    except InputError:
+        return  # unknown keys are reported with the other faults
+    for other in others:
+        if other[:-1] == path[:-1] and other[-1] in replaced:
+            raise InputError(f"Set {dotted(path)} or {dotted(other)}, not both")
+
+
+def _typed_keys(typed: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
+    if isinstance(typed, list) and typed and all(isinstance(item, dict) for item in typed):
+        typed = {str(index): item for index, item in enumerate(typed, start=1)}
+    if isinstance(typed, dict):
+        for name, value in typed.items():
+            yield from _typed_keys(value, (*path, name))
+    elif typed is not None:
+        yield path
+
+
+def _checked(
+    schema: type[Parameters], tables: Tables, typed: Tables, preset: str | None, source: str
+) -> Parameters:
+    try:
+        case = schema.model_validate(tables)
+    except ValidationError as invalid:
+        faults = dict(_fault(schema, error) for error in reversed(invalid.errors()))
+        raise _refusal(source, [*reversed(faults.items())]) from None
+    case._preset, case._typed = preset, typed
+    found = [*case.faults(), *_time_faults(case)]
+    unused = {keypaths.parse(name): reason for name, reason in case.unused().items()}
+    typed_keys = list(_typed_keys(typed))
+    for path in typed_keys:
+        reasons = [reason for name, reason in unused.items() if keypaths.within(path, name)]
+        rivals = [(*path[:-1], name) for name in keypaths.declaration(schema, path).replaces]
+        if reasons:
+            found.append((dotted(path), f"has no effect, because {reasons[0]}. Remove it"))
+        elif both := [rival for rival in rivals if rival in typed_keys and rival < path]:
+            found.append((dotted(path), f"give this or {dotted(both[0])}, not both"))
+    if found:
+        raise _refusal(source, found)
+    return case
+
+
+def _time_faults(case: Parameters) -> Iterator[tuple[str, str]]:
+    for path, table in keypaths.tables(case):
+        if not isinstance(table, Time):
+            continue
+        if isinstance(table.outputs, list) and min(table.outputs) < 0:
+            yield dotted((*path, "outputs")), "times cannot be negative"
+        if table.step and table.end and table.end / table.step > 1e7:
+            yield dotted((*path, "step")), "makes more than 10 million steps; take a longer one"
+
+
+def _fault(schema: type[Section], error: Any) -> tuple[str, str]:
+    """A pydantic error as (dotted key, message)."""
+    path: list[str] = []
+    section: type[Section] | None = schema
+    parts = list(error["loc"])
+    while parts and section is not None:  # what is left of `parts` names a union's branch
+        path.append(str(parts.pop(0)))
+        if path[-1] not in section.model_fields:
+            hint = did_you_mean(path[-1], section.model_fields)
+            return dotted(tuple(path)), f"unknown key. {hint}"
+        section, container = subsection(section, path[-1])
+        if container is not None and parts:
+            label = parts.pop(0)
+            path.append(str(label + 1) if isinstance(label, int) else label)
+    messages = {
+        "missing": "is missing; add it",
+        "model_type": f"must be a table; start it with a line [{dotted(tuple(path))}]",
+        "int_from_float": "must be a whole number",
+    }
+    message = messages.get(error["type"]) or error["msg"].removeprefix("Value error, ")
+    if error["type"] == "list_type" and section is not None:
+        message = f"must be a list of tables; start each with a line [[{dotted(tuple(path))}]]"
+    if message.startswith("Input should"):
+        message = f"must{message.removeprefix('Input should')}, not {error['input']!r:.60}"
+    return dotted(tuple(path)), message
+
+
+def _refusal(source: str, faults: list[tuple[str, str]]) -> InputError:
+    lines = [f"{name}: {message}" if name else message for name, message in faults]
+    if len(lines) == 1:
+        return InputError(f"In {source}, {lines[0]}")
+    return InputError(f"{len(lines)} faults in {source}:\n  " + "\n  ".join(lines))

@@ -1,0 +1,31 @@
+"""The `heatline` command. Heavy modules load inside the commands that need them."""
+
+import os
+import sys
+
+from heatline import clock as clock  # starts the clock that --profile reads
+from heatline.errors import HeatlineError
+
+
+def main() -> None:
+    # Ranks are the parallelism; a thread pool in each would fight them for the cores.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    from heatline.cli import commands, terminal
+
+    try:
+        status = commands.app(prog_name="heatline", standalone_mode=False)
+    except HeatlineError as error:
+        status = terminal.fail(f"heatline: {error}", error.exit_status)
+    except Exception as error:
+        if hasattr(error, "format_message"):  # a mistake on the command line
+            status = terminal.fail(f"heatline: {error.format_message()} See --help.", 2)
+        elif isinstance(error, MemoryError):
+            status = terminal.fail("heatline: out of memory. Refine less, or use more nodes.", 3)
+        else:
+            import traceback
+
+            status = terminal.fail(traceback.format_exc().rstrip(), 1)
+    if status == 130 and "mpi4py.MPI" in sys.modules and not terminal.has_failed:
+        terminal.fail("heatline: Interrupted.", 130)
+    sys.exit(status or 0)

@@ -1,0 +1,106 @@
+"""The commands that look at, write and run one case."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import heatline
+from heatline.cli import options, terminal
+from heatline.errors import HeatlineError
+
+if TYPE_CHECKING:
+    from heatline.result import Result
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Finite-element models of industrial heating and drying. Start with `heatline list`."""
+    if context.invoked_subcommand is None:
+        terminal.say(f"heatline {heatline.__version__}" if version else context.get_help())
+
+
+@app.command("list")
+def list_models() -> None:
+    """List the models and their presets."""
+    from heatline.plugin import find_model, model_names
+
+    rows = []
+    for name in model_names():
+        try:
+            model = find_model(name)
+        except HeatlineError as error:
+            terminal.warn([str(error)])
+            continue
+        rows.append((name, model.summary))
+        for preset, summary in model.preset_summaries().items():
+            default = " (default)" * (preset == model.default_preset)
+            rows.append((f"  {name}/{preset}", summary + default))
+    terminal.say(terminal.table(rows, indent=""))
+
+
+@app.command()
+def new(case: options.Case, settings: options.Settings = None) -> None:
+    """Print a complete case file, each key with its meaning and unit."""
+    from heatline.casefile import to_toml
+
+    terminal.say(to_toml(heatline.load(case, options.overrides(settings))).rstrip())
+
+
+@app.command()
+def run(
+    case: options.Case,
+    settings: options.Settings = None,
+    output: options.Output = None,
+    refine: options.Refine = 0,
+    json: options.Json = False,
+    no_fields: options.NoFields = False,
+    no_report: options.NoReport = False,
+    force: options.Force = False,
+) -> None:
+    """Solve a case, and write its summary, history, ParaView fields and report."""
+    try:
+        with terminal.progress_bar() as progress:
+            result = heatline.run(
+                case,
+                options.overrides(settings),
+                output=output or True,
+                refine=refine,
+                fields=not no_fields,
+                report=not no_report,
+                force=force,
+                progress=progress,
+            )
+    except HeatlineError as error:
+        if error.result is not None:
+            if json:
+                _show(error.result, json)
+            error.args = (f"{error} The results so far are in {error.result.folder}.",)
+        raise
+    _show(result, json)
+
+
+def _show(result: "Result", json: bool) -> None:
+    from heatline.folder import as_json
+
+    terminal.warn(result.warnings)
+    if json:
+        terminal.say(as_json(result.summary()).rstrip())
+        return
+    rows = [(name, result.model.quantity(name).show(v)) for name, v in result.quantities.items()]
+    rows += [(f"{name} balance", f"{error:.1e}") for name, error in result.balances.items()]
+    findings = [f"{found.question} {found.answer}" for found in result.model.findings_of(result)]
+    closing = f"Solved in {result.solver['seconds']:.1f} s. Results are in {result.folder}"
+    terminal.say("\n\n".join(filter(None, ["\n".join(findings), terminal.table(rows), closing])))
+
+
+@app.command()
+def doctor() -> int:
+    """Check DOLFINx, MPI, gmsh and the compiler, with the cure for each fault."""
+    from heatline.cli.doctor import examine
+
+    return examine()

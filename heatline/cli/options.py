@@ -1,0 +1,29 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Case = Annotated[
+    str, typer.Argument(metavar="CASE", help="A TOML file, a preset (see `list`) or a model.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the case. Repeatable."),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="DIR", help="Output folder; else one under results/."),
+]
+Refine = Annotated[int, typer.Option("--refine", metavar="N", help="Halve the cell size N times.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary alone, as JSON.")]
+NoFields = Annotated[bool, typer.Option("--no-fields", help="Write no ParaView fields.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace the results in the output folder.")]
+
+
+def overrides(settings: list[str] | None) -> dict[str, Any]:
+    from heatline.cases import parse_setting
+
+    return dict(map(parse_setting, settings or ()))

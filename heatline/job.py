@@ -1,0 +1,170 @@
+"""What a model's `simulate` works with: it solves problems and takes in the results."""
+
+import dataclasses
+import gc
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heatline import fem
+from heatline.clock import phase
+from heatline.errors import InputError, did_you_mean
+from heatline.fem.frames import as_function
+from heatline.fem.solve import observe_steady
+from heatline.fem.transient import output_times
+from heatline.parallel import MPI, Comm, together
+from heatline.recorder import Destination, Recorder
+from heatline.result import Result, Stage
+from heatline.schema import Time
+
+_LARGEST = ("cells", "dofs")  # over a run's solves; its other counts add up
+
+
+class Job:
+    """One run of one case. All methods are collective over `comm`.
+
+    Attributes:
+        refine: How many times the model must halve its cell size.
+    """
+
+    def __init__(
+        self,
+        result: Result,
+        comm: Comm,
+        destination: Destination | None = None,
+        laws: Mapping[str, Callable[..., Any]] | None = None,
+    ) -> None:
+        self.comm, self.refine = comm, result.case.refine
+        self._result, self._laws = result, dict(laws or {})
+        self.unused_laws = set(self._laws)
+        self._destination = destination or Destination(comm)
+        counts = ("cells", "dofs", "steps", "newton_iterations")
+        result.solver = dict.fromkeys(counts, 0) | result.solver
+
+    def laws[Laws](self, usual: Laws) -> Laws:
+        """A dataclass of material laws, with those that the caller of `run` replaced."""
+        known = [law.name for law in dataclasses.fields(usual)]  # type: ignore[arg-type]
+        for name in self._laws:
+            if name not in known:
+                raise InputError(f"laws: there is no law '{name}'. {did_you_mean(name, known)}")
+            self.warn(f"The law '{name}' was replaced from Python; case.toml does not hold that.")
+        self.unused_laws.clear()
+        return dataclasses.replace(usual, **self._laws)  # type: ignore[type-var]
+
+    def solve(
+        self,
+        problem: fem.Problem,
+        time: Time | None = None,
+        *,
+        start: float = 0.0,
+        stage: str = "",
+        record: bool = True,
+    ) -> fem.Solution:
+        """Solve in time, or for the steady state without `time`.
+
+        Args:
+            stage: Names the solve in a run of several; its files get that name as a suffix.
+            record: Make its quantities, history and fields part of the result. Its effort and
+                balances count either way.
+        """
+        solution = fem.Solution()
+        recorder = None
+        if record:
+            times = output_times(time, start) if time else [0.0]
+            recorder = Recorder(self._destination, problem, stage, times)
+        try:
+            solver = self._result.case.solver
+            fem.solve(
+                problem, time, start=start, solver=solver, observer=recorder, solution=solution
+            )
+        finally:
+            self._count(solution.counts, solution.balances)
+            if recorder is not None and solution.times:
+                self._keep(problem, solution, recorder, is_steady=time is None)
+        return solution
+
+    def record(self, problem: fem.Problem, stage: str = "") -> None:
+        """Make the current state part of the result, as after solving with `record=False`."""
+        solution, recorder = fem.Solution(), Recorder(self._destination, problem, stage, [0.0])
+        observe_steady(problem, recorder, solution)
+        self._keep(problem, solution, recorder, is_steady=True)
+
+    def report(self, **quantities: float | None) -> None:
+        """Add quantities that the model worked out itself, in SI."""
+        for name, value in quantities.items():
+            self._result.model.quantity(name)
+            self._result.quantities[name] = None if value is None else _plain(value)
+
+    def warn(self, message: str) -> None:
+        if message not in self._result.warnings:
+            self._result.warnings.append(message)
+
+    def attach(self, **attachments: Any) -> None:
+        """Keep anything for `findings` and `figures`, which run on rank 0."""
+        self._result.attachments.update(attachments)
+
+    def save(self, name: str, content: Callable[[], str | bytes]) -> Path | None:
+        """Write a file of the model's own into the output folder, if there is one."""
+        return self._destination.write(name, content)
+
+    def map[Item, Answer](
+        self, work: "Callable[[Job, Item], Answer]", items: Iterable[Item]
+    ) -> list[Answer]:
+        """`work(job, item)` for each item, spread over the ranks; every rank gets all answers.
+
+        Each call has a one-rank job of its own that writes nothing. Its effort, balances and
+        warnings are added to this job's. Answers must be picklable.
+        """
+        items, comm = list(items), self.comm
+
+        def share() -> list[tuple[Answer, dict[str, Any], dict[str, float], list[str]]]:
+            done = []
+            for item in items[comm.rank :: comm.size]:
+                own = Result(self._result.model, self._result.case)
+                answer = work(Job(own, MPI.COMM_SELF, laws=self._laws), item)
+                done.append((answer, own.solver, own.balances, own.warnings))
+                if len(done) % 10 == 0:
+                    gc.collect()  # meshes sit in reference cycles and hold MPI communicators
+            return done
+
+        shares = comm.allgather(together(comm, share))
+        answers = []
+        for index in range(len(items)):
+            answer, counts, balances, warnings = shares[index % comm.size][index // comm.size]
+            answers.append(answer)
+            self._count(counts, balances)
+            for warning in warnings:
+                self.warn(warning)
+        return answers
+
+    def _count(self, counts: dict[str, int], balances: dict[str, float]) -> None:
+        solver, worst = self._result.solver, self._result.balances
+        for name, count in counts.items():
+            before = solver.get(name, 0)
+            solver[name] = max(before, count) if name in _LARGEST else before + count
+        for name, error in balances.items():
+            worst[name] = max(error, worst.get(name, 0.0))
+
+    def _keep(
+        self, problem: fem.Problem, solution: fem.Solution, recorder: Recorder, is_steady: bool
+    ) -> None:
+        self.report(**solution.quantities)
+        history = {} if is_steady else {"time": solution.times, **solution.history}
+        self._result.stages[recorder.stage] = Stage(
+            {name: np.array(column) for name, column in history.items()},
+            {name: np.array(rows) for name, rows in solution.samples.items()},
+            recorder.picture,
+        )
+        state = problem.law.state
+        self._result.field_makers = {
+            output.name: partial(as_function, state, output) for output in problem.fields
+        }
+        with phase("output"):
+            recorder.close()
+
+
+def _plain(value: Any) -> float:
+    return int(value) if isinstance(value, int | np.integer) else float(value)

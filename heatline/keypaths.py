@@ -1,0 +1,98 @@
+"""Dotted keys such as `zone.2.h` or `materials."steel plate".density`, and walks over a schema.
+
+Items of a list are counted from 1, as an engineer counts zones.
+"""
+
+import re
+import typing
+from collections.abc import Iterator
+from typing import Any
+
+import tomlkit
+
+from heatline.errors import InputError, did_you_mean
+from heatline.schema import Key, Section, alternatives
+
+type KeyPath = tuple[str, ...]
+
+_PART = r"""(?:"([^"]*)"|'([^']*)'|([^."'\[\]]+)|\[(\d+)\])"""
+
+
+def parse(dotted: str) -> KeyPath:
+    """The parts of a dotted key. `zone[2].h` is `zone.2.h`."""
+    text = dotted.strip()
+    parts = tuple("".join(groups) for groups in re.findall(_PART, text))
+    if not parts or re.sub(_PART, "", text).strip(".") or ".." in re.sub(_PART, "x", text):
+        raise InputError(f"'{dotted}' is not a key; write it as in mat.thickness")
+    return parts
+
+
+def dotted(path: KeyPath) -> str:
+    return ".".join(tomlkit.key(part).as_string() for part in path)
+
+
+def subsection(section: type[Section], name: str) -> tuple[type[Section] | None, type | None]:
+    """The section that a key holds, if any, and whether it is in a `list` or a `dict`."""
+    for kind in alternatives(section.model_fields[name].annotation):
+        container = typing.get_origin(kind)
+        inner = typing.get_args(kind)[-1] if container in (list, dict) else kind
+        if isinstance(inner, type) and issubclass(inner, Section):
+            return inner, container
+    return None, None
+
+
+def declaration(section: type[Section], path: KeyPath) -> Key:
+    """The declaration of the key at `path`, or an error that offers the nearest name."""
+    rest = list(path)
+    while True:
+        name = rest.pop(0)
+        if name not in section.model_fields:
+            hint = did_you_mean(name, section.model_fields)
+            raise InputError(f"{dotted(path)}: unknown key. {hint}")
+        inner, container = subsection(section, name)
+        if inner is None or len(rest) <= (container is not None):
+            return section.declared()[name]
+        section, rest = inner, rest[container is not None :]
+
+
+def value_at(case: Section, path: KeyPath) -> Any:
+    """The value at `path`; None if a table on the way is absent."""
+    value: Any = case
+    for part in path:
+        if isinstance(value, list | tuple):
+            value = value[int(part) - 1] if part.isdigit() and 0 < int(part) <= len(value) else None
+        elif isinstance(value, dict):
+            value = value.get(part)
+        else:
+            value = getattr(value, part, None)
+    return value
+
+
+def tables(case: Section, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Section]]:
+    """The case and every table in it."""
+    yield path, case
+    for name in type(case).model_fields:
+        value = getattr(case, name)
+        if value is None or subsection(type(case), name)[0] is None:
+            continue
+        if isinstance(value, Section):
+            yield from tables(value, (*path, name))
+        else:
+            items = value.items() if isinstance(value, dict) else enumerate(value, start=1)
+            for label, item in items:
+                yield from tables(item, (*path, name, str(label)))
+
+
+def leaves(case: Section) -> Iterator[tuple[KeyPath, Key, Any]]:
+    """Every key of a case that is not a table, with its declaration and value."""
+    for path, table in tables(case):
+        for name, declared in table.declared().items():
+            if subsection(type(table), name)[0] is None:
+                yield (*path, name), declared, getattr(table, name)
+
+
+def within(path: KeyPath, pattern: KeyPath) -> bool:
+    """Whether `path` is the key `pattern` or lies in it. `*` stands for any one part."""
+    return len(path) >= len(pattern) and all(
+        wanted in ("*", part) for part, wanted in zip(path, pattern, strict=False)
+    )

@@ -1,0 +1,97 @@
+"""Charts for reports: one panel each, fed in SI and drawn in engineers' units."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from heatline import units
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+
+type Axis = tuple[str, str]  # a label and the unit to show
+
+
+def literal(text: str) -> str:
+    """A user's text, safe from matplotlib's mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _label(axis: Axis) -> str:
+    return literal(f"{axis[0]} [{axis[1]}]" if axis[1] else axis[0])
+
+
+class Chart:
+    """One panel. For anything that the methods lack, draw on `axes` with `x()` and `y()`."""
+
+    def __init__(self, title: str, x: Axis, y: Axis, log: str = "") -> None:
+        """`log` names the logarithmic axes: "x", "y" or "xy"."""
+        self._figure = Figure(figsize=(5.0, 3.5), layout="constrained")
+        self._figure.set_label(title)
+        self._units = x[1], y[1]
+        self.axes: Any = self._figure.add_subplot()
+        self.axes.set(xlabel=_label(x), ylabel=_label(y))
+        self.axes.set_prop_cycle(color=COLOURS)
+        self.axes.spines[["top", "right"]].set_visible(False)
+        self.axes.grid(color="0.9", linewidth=0.6)
+        self.axes.set_axisbelow(True)
+        self.axes.ticklabel_format(useOffset=False)
+        for name in log:
+            self.axes.set(**{f"{name}scale": "log"})
+
+    def x(self, values: ArrayLike) -> Any:
+        return units.from_si(np.asarray(values, dtype=float), self._units[0])
+
+    def y(self, values: ArrayLike) -> Any:
+        return units.from_si(np.asarray(values, dtype=float), self._units[1])
+
+    def line(self, x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> "Chart":
+        self.axes.plot(self.x(x), self.y(y), label=literal(label), **style)
+        return self
+
+    def dots(self, x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> "Chart":
+        return self.line(x, y, label, **({"marker": "o", "ms": 4, "linestyle": ""} | style))
+
+    def level(self, y: float, label: str, colour: str = "0.35") -> "Chart":
+        """A dashed horizontal line, such as a limit."""
+        self.axes.axhline(self.y(y), color=colour, linestyle="--", lw=1, label=literal(label))
+        return self
+
+    def mark(self, x: float, label: str = "", colour: str = "0.35") -> "Chart":
+        """A dotted vertical line, such as an event."""
+        self.axes.axvline(self.x(x), color=colour, linestyle=":", lw=1, label=literal(label))
+        return self
+
+    def profiles(
+        self, x: ArrayLike, rows: ArrayLike, times: Sequence[float], unit: str = "s", most: int = 6
+    ) -> "Chart":
+        """A few of the `rows`, one for each of `times`. `x` is one row for all, or one each."""
+        values = np.asarray(rows)
+        places = np.broadcast_to(x, values.shape)
+        chosen = np.unique((np.linspace(0, 1, most) ** 1.4 * (len(values) - 1)).round().astype(int))
+        for index, shade in zip(chosen, np.linspace(0, 0.85, len(chosen)), strict=True):
+            label = units.show(times[index], unit, digits=3)
+            self.line(places[index], values[index], label, color=colormaps["viridis"](shade))
+        return self
+
+    def map(
+        self, x: ArrayLike, y: ArrayLike, values: ArrayLike, colour: Axis, cmap: str = "inferno"
+    ) -> "Chart":
+        """Filled contours on a grid. `values` has a row for each y, or x and y have its shape."""
+        shown = units.from_si(np.asarray(values, dtype=float), colour[1])
+        filled = self.axes.contourf(self.x(x), self.y(y), shown, levels=14, cmap=cmap)
+        return self.colour_bar(filled, colour)
+
+    def colour_bar(self, drawn: Any, colour: Axis) -> "Chart":
+        self._figure.colorbar(drawn, ax=self.axes, label=_label(colour))
+        self.axes.grid(False)
+        return self
+
+    def figure(self) -> Figure:
+        """The finished figure, with a legend if anything has a label."""
+        if self.axes.get_legend_handles_labels()[0] and self.axes.get_legend() is None:
+            self.axes.legend(fontsize="small", framealpha=0.8, edgecolor="none")
+        return self._figure

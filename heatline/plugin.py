@@ -1,0 +1,159 @@
+"""What a model gives to Heatline, and how installed models are found."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module, metadata
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, Literal
+
+from heatline import units
+from heatline.errors import InputError, SetupError, did_you_mean
+
+if TYPE_CHECKING:
+    from heatline.schema import Parameters
+
+ENTRY_POINT_GROUP = "heatline.models"
+
+
+@dataclass(frozen=True)
+class Reported:
+    """A quantity or field that a model reports. Files hold it in SI; people see it in `shown`."""
+
+    meaning: str
+    shown: str = ""
+
+    @property
+    def unit(self) -> str:
+        return units.si_name(self.shown)
+
+    def show(self, value: float | None) -> str:
+        if value is None:
+            return "not reached"
+        return units.show(value, self.shown, digits=12 if isinstance(value, int) else 5)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One of the answers that a report opens with."""
+
+    question: str
+    answer: str
+    verdict: Literal["good", "bad", "neutral"] = "neutral"
+
+
+@dataclass(frozen=True)
+class Model:
+    """A plugin. Its code is named as "module:attribute" and loaded on first use, so that
+    `heatline list` needs no DOLFINx.
+
+    Attributes:
+        parameters: A subclass of `Parameters`.
+        simulate: `simulate(case, job)`; it meshes, states the law and calls `job.solve`.
+        presets: A folder of TOML cases. The first line of each is a comment that describes it.
+        quantities, fields: All that may be reported. `NAME` in a name stands for a user's text.
+        findings: `findings(result)` yields each `Finding`.
+        figures: `figures(result)` yields matplotlib figures.
+        comparisons: `comparisons()` yields each `Comparison` of the verification table.
+    """
+
+    name: str
+    summary: str
+    parameters: str
+    simulate: str
+    presets: Path
+    default_preset: str
+    quantities: Mapping[str, Reported]
+    fields: Mapping[str, Reported] = field(default_factory=dict)
+    findings: str | None = None
+    figures: str | None = None
+    comparisons: str | None = None
+
+    def schema(self) -> "type[Parameters]":
+        return self._load(self.parameters)
+
+    def solve(self, case: "Parameters", job: Any) -> None:
+        import_module("heatline.fem")  # loads MPI, HDF5 and DOLFINx in the order that works
+        self._load(self.simulate)(case, job)
+
+    def findings_of(self, result: Any) -> Iterable[Finding]:
+        return self._load(self.findings)(result) if self.findings else ()
+
+    def figures_of(self, result: Any) -> Iterable[Any]:
+        return self._load(self.figures)(result) if self.figures else ()
+
+    def compare(self) -> Iterable[Any]:
+        return self._load(self.comparisons)() if self.comparisons else ()
+
+    def _load(self, name: str) -> Any:
+        try:
+            return resolve_name(name)
+        except (ImportError, AttributeError, SyntaxError) as error:
+            raise SetupError(f"The model '{self.name}' could not load {name}: {error}") from error
+
+    def preset_files(self) -> dict[str, Path]:
+        """Each preset's file by its name, the default first."""
+        files = sorted(
+            self.presets.glob("*.toml"), key=lambda p: (p.stem != self.default_preset, p)
+        )
+        return {path.stem: path for path in files}
+
+    def preset_summaries(self) -> dict[str, str]:
+        """The comment that each preset's file opens with."""
+        texts = {name: path.read_text("utf-8") for name, path in self.preset_files().items()}
+        return {name: text.partition("\n")[0].lstrip("# ") for name, text in texts.items()}
+
+    def quantity(self, name: str) -> Reported:
+        return _described(name, self.quantities, self.name)
+
+    def field(self, name: str) -> Reported:
+        return _described(name, self.fields, self.name)
+
+
+def _described(name: str, known: Mapping[str, Reported], model: str) -> Reported:
+    if name in known:
+        return known[name]
+    for pattern, reported in known.items():
+        if re.fullmatch(re.escape(pattern).replace("NAME", ".+"), name, re.DOTALL):
+            return reported
+    raise InputError(f"The model '{model}' reports no '{name}'. {did_you_mean(name, known)}")
+
+
+@cache
+def _entry_points() -> dict[str, metadata.EntryPoint]:
+    return {point.name: point for point in metadata.entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def model_names() -> list[str]:
+    return sorted(_entry_points())
+
+
+def find_model(name: str) -> Model:
+    """The installed model of that name. No other plugin is imported, so none can break it."""
+    if name not in _entry_points():
+        raise InputError(f"There is no model '{name}'. {did_you_mean(name, model_names())}")
+    point = _entry_points()[name]
+    try:
+        model = point.load()
+    except (Exception, SystemExit) as error:
+        raise SetupError(
+            f"The plugin '{name}' ({point.value}) is broken: {type(error).__name__}: {error}"
+        ) from error
+    if not isinstance(model, Model):
+        raise SetupError(f"The plugin '{name}' ({point.value}) is not a heatline.plugin.Model")
+    return model
+
+
+def model_of(case: "Parameters") -> Model:
+    """The model that a parameter object belongs to."""
+    if case._preset is not None:
+        return find_model(case._preset.partition("/")[0])
+    for name in model_names():
+        try:
+            if isinstance(case, (model := find_model(name)).schema()):
+                return model
+        except SetupError:
+            continue
+    raise InputError(f"No installed model takes parameters of type {type(case).__name__}")

@@ -1,0 +1,114 @@
+"""A mesh as plain arrays, and its distribution over the ranks."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heatline.clock import phase
+from heatline.errors import InputError
+from heatline.fem.domain import Domain, Geometry
+from heatline.parallel import Comm, together
+
+# isort: split
+import basix.ufl
+import dolfinx.mesh
+import ufl
+from dolfinx import graph
+from dolfinx.io import distribute_entity_data
+
+MAX_CELLS = 20_000_000
+_CELLS_PER_RANK_TO_PARTITION = 50  # graph partitioners fail on fewer
+
+
+@dataclass(frozen=True)
+class MeshArrays:
+    """One kind of cell, its nodes in DOLFINx's order.
+
+    Attributes:
+        points: A row for each node, with as many columns as the mesh has dimensions.
+        cell_type: "interval", "triangle", "quadrilateral", "tetrahedron" or "hexahedron".
+        facets: The vertices (no mid-side nodes) of each tagged facet.
+        regions, boundaries: The tags under each name.
+    """
+
+    points: NDArray[np.float64]
+    cell_type: str
+    degree: int
+    cells: NDArray[np.int64]
+    cell_tags: NDArray[np.int32]
+    facets: NDArray[np.int64]
+    facet_tags: NDArray[np.int32]
+    regions: dict[str, tuple[int, ...]]
+    boundaries: dict[str, tuple[int, ...]]
+
+    def without_unused_points(self) -> "MeshArrays":
+        used = np.zeros(len(self.points), dtype=bool)
+        used[self.cells] = True
+        number = np.cumsum(used) - 1
+        kept = used[self.facets].all(axis=1)
+        return replace(
+            self,
+            points=self.points[used],
+            cells=number[self.cells],
+            facets=number[self.facets[kept]],
+            facet_tags=self.facet_tags[kept],
+        )
+
+    def emptied(self) -> "MeshArrays":
+        arrays = ("points", "cells", "cell_tags", "facets", "facet_tags")
+        return replace(self, **{name: getattr(self, name)[:0].copy() for name in arrays})
+
+
+def check_cell_count(count: float) -> None:
+    """Refuse a mesh that is too large, before memory is spent on it."""
+    limit = float(os.environ.get("HEATLINE_MAX_CELLS", MAX_CELLS))
+    if count > limit:
+        raise InputError(
+            f"The mesh would have {count:,.0f} cells; the limit is {limit:,.0f}. Refine less, or "
+            "set HEATLINE_MAX_CELLS if the machine has the memory."
+        )
+
+
+def distribute(
+    comm: Comm, make: Callable[[], MeshArrays], geometry: Geometry = "cartesian"
+) -> Domain:
+    """Run `make` on rank 0 and spread its mesh. If it fails, all ranks do. Collective."""
+    with phase("meshing"):
+        made = together(comm, lambda: make().without_unused_points() if comm.rank == 0 else None)
+        outline = comm.bcast(made and made.emptied())
+        return assemble(comm, made or outline, geometry)
+
+
+def assemble(comm: Comm, share: MeshArrays, geometry: Geometry) -> Domain:
+    """The domain of which each rank holds a run of the points and cells. Collective."""
+    dim = share.points.shape[1]
+    element = basix.ufl.element(
+        "P", share.cell_type, share.degree, basix.LagrangeVariant.equispaced, shape=(dim,)
+    )
+    count = comm.allreduce(len(share.cells))
+    partitioner = None
+    if comm.size > 1 and count < _CELLS_PER_RANK_TO_PARTITION * comm.size:
+        first = comm.exscan(len(share.cells)) or 0
+        owners = (first + np.arange(len(share.cells))) * comm.size // count
+
+        def partitioner(*arguments: object) -> object:
+            return graph.adjacencylist(owners.astype(np.int32)[:, None])._cpp_object
+
+    mesh = dolfinx.mesh.create_mesh(comm, share.cells, ufl.Mesh(element), share.points, partitioner)
+    vertices = len(basix.topology(mesh.basix_cell())[0])
+    cell_tags = _tags(mesh, dim, share.cells[:, :vertices], share.cell_tags)
+    facet_tags = _tags(mesh, dim - 1, share.facets, share.facet_tags)
+    return Domain(mesh, cell_tags, facet_tags, share.regions, share.boundaries, geometry)
+
+
+def _tags(
+    mesh: dolfinx.mesh.Mesh, dim: int, vertices: NDArray[np.int64], tags: NDArray[np.int32]
+) -> dolfinx.mesh.MeshTags:
+    mesh.topology.create_connectivity(dim, mesh.topology.dim)
+    entities, values = distribute_entity_data(
+        mesh, dim, np.ascontiguousarray(vertices, dtype=np.int64), tags.astype(np.int32)
+    )
+    return dolfinx.mesh.meshtags_from_entities(mesh, dim, graph.adjacencylist(entities), values)

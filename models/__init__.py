@@ -1,0 +1,1 @@
+"""The built-in plugins, one folder each, and the `physics` that they share."""

@@ -1,0 +1,7 @@
+"""Physical constants, in SI."""
+
+GAS_CONSTANT = 8.314462618  # J/(mol K)
+STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m² K⁴)
+GRAVITY = 9.80665  # m/s²
+ATMOSPHERE = 101325.0  # Pa
+ZERO_CELSIUS = 273.15  # K

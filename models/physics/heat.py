@@ -1,0 +1,107 @@
+"""Heat conduction, the law that several models share:
+
+∂H(T)/∂t = ∇·(k(T) ∇T) + Q,    on a boundary a net inflow q(T)
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import ufl
+
+from heatline.curves import Curve
+from heatline.fem import Expr, State
+from heatline.fem.functions import lookup, lookup_integral
+from heatline.fem.phase_change import ROUNDING, transformed_share
+from heatline.fem.state import Form
+from heatline.models.physics.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
+
+type Property = float | Curve  # one value, or a table against temperature
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A latent heat (J/kg), taken up evenly between two temperatures."""
+
+    start: float
+    end: float
+    latent_heat: float
+    rounding: float = ROUNDING
+
+
+@dataclass(frozen=True)
+class Material:
+    """Thermal properties. `anisotropy` multiplies the conductivity along each axis."""
+
+    conductivity: Property
+    density: float = 0.0
+    heat_capacity: Property = 0.0
+    transitions: Sequence[Transition] = ()
+    anisotropy: Sequence[float] = ()
+
+    def enthalpy(self, state: State, T: Expr) -> Expr:
+        """H(T) per unit volume, its sensible part counted from 0 °C."""
+        per_mass = lookup_integral(state, _curve(self.heat_capacity), T, ZERO_CELSIUS)
+        for t in self.transitions:
+            start, end, latent, rounding = state.constant(
+                [t.start, t.end, t.latent_heat, t.rounding]
+            )
+            per_mass += latent * transformed_share(T, start, end, rounding)
+        return state.constant(self.density) * per_mass
+
+    def heat_flux(self, state: State, T: Expr) -> Expr:
+        """-k(T) ∇T."""
+        gradient = ufl.grad(T)
+        if self.anisotropy:
+            gradient = ufl.elem_mult(state.constant(self.anisotropy), gradient)
+        return -lookup(state, _curve(self.conductivity), T) * gradient
+
+
+def _curve(value: Property) -> Curve:
+    return value if isinstance(value, Curve) else Curve.constant(value)
+
+
+def convection(T: Expr, h: Expr, ambient: Expr) -> Expr:
+    """The inflow from a fluid at `ambient`."""
+    return h * (ambient - T)
+
+
+def radiation(T: Expr, emissivity: Expr, ambient: Expr) -> Expr:
+    """The inflow from black surroundings at `ambient`."""
+    return emissivity * STEFAN_BOLTZMANN * (ambient**4 - T**4)
+
+
+@dataclass(frozen=True)
+class HeatForms:
+    """The parts of a `Law` and of its energy `Balance`."""
+
+    storage: Form
+    residual: Form
+    stored: Form
+    gains: list[Form]
+
+
+def heat_equation(
+    state: State,
+    T: Expr,
+    v: Expr,
+    materials: Mapping[str, Material],
+    inflows: Mapping[str, Expr],
+    sources: Mapping[str, Expr] | None = None,
+    lumped: bool = False,
+) -> HeatForms:
+    """The weak form, with materials and sources (W/m³) by region and inflows (W/m²) by boundary.
+
+    With `lumped`, heat is stored at the vertices, so a jump in temperature does not overshoot.
+    """
+    storage, residual, stored, gains = 0, 0, 0, []
+    for region, material in materials.items():
+        H, dx = material.enthalpy(state, T), state.dx(region)
+        storage += H * v * dx(lumped=lumped)
+        stored += H * dx(lumped=lumped)
+        residual -= ufl.dot(material.heat_flux(state, T), ufl.grad(v)) * dx
+    supplies = [(Q, state.dx(region, lumped=lumped)) for region, Q in (sources or {}).items()]
+    supplies += [(q, state.ds(boundary)) for boundary, q in inflows.items()]
+    for supply, measure in supplies:
+        residual -= supply * v * measure
+        gains.append(supply * measure)
+    return HeatForms(storage, residual, stored, gains)

@@ -1,0 +1,42 @@
+"""Hot pressing of a fibre mat: coupled heat, moisture and air (Nigro & Storti 2001).
+
+Read: parameters, laws, weak_form, quantities, findings, figures; `simulate` joins them.
+"""
+
+from pathlib import Path
+
+from heatline.plugin import Model, Reported
+
+model = Model(
+    name="press",
+    summary="MDF hot press: when is the core cured, and would the board blow?",
+    parameters=f"{__name__}.parameters:PressCase",
+    simulate=f"{__name__}.simulate:simulate",
+    findings=f"{__name__}.findings:findings",
+    figures=f"{__name__}.figures:figures",
+    presets=Path(__file__).with_name("presets"),
+    default_preset="mdf",
+    quantities={
+        "core_temperature": Reported("Temperature at the centre of the mat", "°C"),
+        "core_pressure": Reported("Absolute gas pressure at the centre", "kPa"),
+        "core_vapour_pressure": Reported("Partial pressure of water at the centre", "kPa"),
+        "core_moisture": Reported("Moisture at the centre, dry basis", "%"),
+        "core_cure": Reported("Degree of resin cure at the centre", "%"),
+        "mean_moisture": Reported("Bound water over dry mass, for the whole mat", "%"),
+        "excess_pressure": Reported("Highest gas pressure in the mat, less the room's", "kPa"),
+        "max_core_pressure": Reported("Highest absolute pressure at the centre", "kPa"),
+        "time_to_100C": Reported("When the centre reaches 100 °C", "s"),
+        "time_to_cure": Reported("When the centre reaches resin.cured", "s"),
+        "time_to_blow": Reported("When excess_pressure first reaches press.blow_limit", "s"),
+        "blow_margin": Reported("press.blow_limit less excess_pressure, at the end", "kPa"),
+        "min_air_fraction": Reported("Lowest mole fraction of air, anywhere at any time"),
+    },
+    fields={
+        "temperature": Reported("Temperature", "°C"),
+        "moisture": Reported("Moisture, dry basis", "%"),
+        "air_density": Reported("Mass of air per volume of pore", "kg/m³"),
+        "pressure": Reported("Absolute gas pressure", "kPa"),
+        "cure": Reported("Degree of resin cure", "%"),
+        "gas_velocity": Reported("Darcy velocity of the gas", "mm/s"),
+    },
+)

@@ -1,0 +1,43 @@
+"""The plots of a press report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from heatline.models.press.mesh import half_spans
+from heatline.models.press.quantities import distances, heights
+from heatline.plots import Chart
+from heatline.result import Result
+
+TIME = ("time", "s")
+
+
+def figures(result: Result) -> Iterator[Figure]:
+    case, history, samples = result.case, result.history, result.samples
+    time = history["time"]
+
+    chart = Chart("Heating of the core", TIME, ("temperature", "°C"))
+    chart.line(time, history["core_temperature"], "core")
+    platens = {"platen": case.platen.temperature, "lower platen": case.platen.lower_temperature}
+    for name, schedule in platens.items():
+        if schedule is not None:
+            moments = np.union1d(time, np.clip(schedule.x, time[0], time[-1]))
+            chart.line(moments, [schedule(moment) for moment in moments], name)
+    if (cured := result.quantities["time_to_cure"]) is not None:
+        chart.mark(cured, "core cured")
+    yield chart.figure()
+
+    chart = Chart("Gas pressure against the blow limit", TIME, ("absolute pressure", "kPa"))
+    chart.line(time, history["core_pressure"], "core")
+    chart.line(time, history["core_vapour_pressure"], "vapour in the core")
+    yield chart.level(case.ambient.pressure + case.press.blow_limit, "blow limit").figure()
+
+    lines = [("across", "across the thickness", "height above the mid-plane", heights)]
+    if half_spans(case):
+        lines.append(("along", "from centre to rim", "distance from the centre", distances))
+    for direction, title, axis, places in lines:
+        for name in ("temperature", "moisture", "pressure"):
+            values = (name, result.model.field(name).shown)
+            chart = Chart(f"{name.capitalize()} {title}", (axis, "mm"), values)
+            yield chart.profiles(places(case), samples[f"{name} {direction}"], time).figure()

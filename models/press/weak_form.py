@@ -1,0 +1,169 @@
+"""The three balances of the mat, per unit volume:
+
+    energy   ∂E/∂t             + ∇·(-k ∇T + hv jv + ha ja) = 0
+    water    ∂(ρs X + ε ρv)/∂t + ∇·jv = 0
+    air      ∂(ε ρa)/∂t        + ∇·ja = 0
+
+The nodal unknowns are T, p and the mole fraction of air. With X as an unknown, pressure would be
+a steep function of three interpolants and would wiggle within each cell.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import ufl
+from ufl import dot, grad
+
+from heatline.curves import Curve
+from heatline.errors import InputError
+from heatline.fem import Balance, Domain, Expr, Field, Fixed, Law, State
+from heatline.fem.functions import smooth_abs
+from heatline.fem.supg import positivity_diffusion, streamline_time
+from heatline.models.press import laws as material
+from heatline.models.press.laws import R_AIR, R_VAPOUR, Laws
+from heatline.models.press.parameters import PressCase
+
+FIELDS = (Field("temperature", scale=100.0), Field("pressure", scale=1e5), Field("air", scale=1.0))
+
+# The rim passes m = ρ × _RIM_CONDUCTANCE × (p - p_room), which all but fixes its pressure.
+_RIM_CONDUCTANCE = 1e-3  # m/(s Pa)
+_RIM_MIXING = 0.01  # m/s; rounds the switch from inflow to outflow, which makes Newton cycle
+
+
+class Gas:
+    """Vapour and air at temperature T and pressure p, with a mole fraction of air."""
+
+    def __init__(self, T: Expr, p: Expr, air_fraction: Expr) -> None:
+        self.T, self.p, self.air_fraction = T, p, air_fraction
+        self.pv = p * (1 - air_fraction)
+        self.ρv, self.ρa = self.pv / (R_VAPOUR * T), p * air_fraction / (R_AIR * T)
+        self.ρ = self.ρv + self.ρa
+        self.y = air_fraction / (air_fraction + (1 - air_fraction) * R_AIR / R_VAPOUR)  # by mass
+        self.hv, self.ha = material.vapour_enthalpy(T), material.air_enthalpy(T)
+
+
+@dataclass(frozen=True)
+class Densities:
+    """One expression for each conserved quantity."""
+
+    energy: Expr
+    water: Expr
+    air: Expr
+
+
+class Mat:
+    """What the mat stores and what flows in it, as functions of T, p and the air fraction."""
+
+    def __init__(self, state: State, case: PressCase, laws: Laws, unknowns: tuple[Expr, ...]):
+        self.state, self.case, self.laws = state, case, laws
+        self.gas = gas = Gas(*unknowns) if case.mat.air else Gas(*unknowns, 0)
+        T, p = gas.T, gas.p
+        self.ρs = ρs = state.coefficient(lambda x: self.profile(case.mat.density, x), degree=0)
+        K = state.coefficient(lambda x: laws.permeability(self.profile(case.mat.density, x)), 0)
+        ε = material.porosity(ρs, state.constant(case.resin.content))
+
+        self.humidity = gas.pv / laws.saturation_pressure(T)
+        self.X = X = laws.isotherm(T, self.humidity)
+        self.stored = Densities(
+            energy=ρs * laws.mat_enthalpy(T, X) + ε * (gas.ρv * gas.hv + gas.ρa * gas.ha - p),
+            water=ρs * X + ε * gas.ρv,
+            air=ε * gas.ρa,
+        )
+
+        mobility = K / laws.viscosity(T, gas.air_fraction)
+        self.u = u = -mobility * _layered(material.IN_PLANE_PERMEABILITY, grad(p))
+        ja = 0 * u
+        if case.mat.air:
+            D = ε * laws.diffusivity(T, p) / state.constant(case.mat.tortuosity)
+            ρ, y, rate = gas.ρ, gas.y, state.rate
+            ja = ρ * (y * u - D * grad(y))
+            # Pressure is elliptic; what is advected is the composition. Its stabilisation is a
+            # flux of air against vapour, so that mass and energy stay conserved.
+            imbalance = ε * ρ * rate(y) + ρ * dot(u, grad(y)) - y * ρs * rate(X)
+            self.supg = -streamline_time(state, u, D) * u * imbalance
+            ja += self.supg
+            ja -= ρ * positivity_diffusion(state, u, D, y)
+        jv = gas.ρ * u - ja
+        k = laws.conductivity(T, X, ρs)
+        conducted = -k * _layered(material.IN_PLANE_CONDUCTIVITY, grad(T))
+        self.flux = Densities(energy=conducted + gas.hv * jv + gas.ha * ja, water=jv, air=ja)
+
+    def profile(self, curve: Curve, x: np.ndarray) -> np.ndarray:
+        height = x[self.state.domain.dim - 1] / self.case.mat.thickness + 0.5
+        return np.interp(height, curve.x, curve.y)
+
+
+def _layered(in_plane: float, gradient: Expr) -> Expr:
+    """A gradient times a tensor that is 1 across the mat and `in_plane` along it."""
+    *along, across = gradient
+    return ufl.as_vector([*(in_plane * component for component in along), across])
+
+
+def rim_outflow(mat: Mat) -> Densities:
+    """What leaves has the mat's composition; what enters has the room's, and its temperature."""
+    state, gas, ambient = mat.state, mat.gas, mat.case.ambient
+    vapour = ambient.humidity * float(mat.laws.saturation_pressure(ambient.temperature))
+    if vapour > ambient.pressure:
+        raise InputError("ambient.humidity: the vapour alone would exceed ambient.pressure")
+    pressure = ambient.pressure if mat.case.mat.air else vapour
+    room = Gas(*state.constant([ambient.temperature, pressure, 1 - vapour / pressure]))
+    m = _RIM_CONDUCTANCE * gas.ρ * (gas.p - room.p)
+    exchange = smooth_abs(m / 2, _RIM_MIXING * gas.ρ)
+
+    def carried(inside: Expr, outside: Expr) -> Expr:
+        return m * (inside + outside) / 2 + exchange * (inside - outside)
+
+    air = carried(gas.y, room.y)
+    # Gas that enters must be warmed from the room's temperature to the mat's.
+    warming = (1 - room.y) * (gas.hv - room.hv) + room.y * (gas.ha - room.ha)
+    entering = ufl.max_value(-m, 0)
+    return Densities(gas.hv * (m - air) + gas.ha * air + entering * warming, m - air, air)
+
+
+def starting_values(mat: Mat) -> dict[str, Expr]:
+    """Vapour in equilibrium with the mat, and air to make the pressure up to the room's."""
+    case, T = mat.case, mat.case.mat.temperature
+    saturation = float(mat.laws.saturation_pressure(T))
+    wettest = mat.laws.humidity(T, np.array([max(case.mat.moisture.y)]))[0]
+    if case.mat.air and wettest * saturation > case.ambient.pressure:
+        raise InputError("mat.temperature: the mat would boil before it is pressed; lower it")
+    vapour = mat.state.coefficient(
+        lambda x: saturation * mat.laws.humidity(T, mat.profile(case.mat.moisture, x))
+    )
+    if not case.mat.air:
+        return {"temperature": T, "pressure": vapour}
+    p = case.ambient.pressure
+    return {"temperature": T, "pressure": p, "air": 1 - vapour / mat.state.constant(p)}
+
+
+def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, Mat]:
+    state = State(domain, FIELDS if case.mat.air else FIELDS[:2], quadrature_degree=3)
+    mat = Mat(state, case, laws, state.unknowns)
+    dx, ds = state.dx, state.ds
+    outflow = rim_outflow(mat) if "rim" in domain.boundaries else None
+
+    storage, residual, gains = 0, 0, {}
+    for name, v in zip(("energy", "water", "air"), state.tests, strict=False):
+        storage += getattr(mat.stored, name) * v * dx
+        residual -= dot(getattr(mat.flux, name), grad(v)) * dx
+        gains[name] = []
+        if outflow is not None:
+            residual += getattr(outflow, name) * v * ds("rim")
+            gains[name].append(-getattr(outflow, name) * ds("rim"))
+
+    platens = {"upper platen": case.platen.temperature}
+    if not case.is_symmetric:
+        platens["lower platen"] = case.platen.lower_temperature or case.platen.temperature
+    fixed = []
+    for platen, schedule in platens.items():
+        if case.platen.contact_resistance:
+            resistance = state.constant(case.platen.contact_resistance)
+            heating = (state.schedule(schedule) - mat.gas.T) / resistance
+            residual -= heating * state.tests[0] * ds(platen)
+            gains["energy"].append(heating * ds(platen))
+        else:
+            fixed.append(Fixed("temperature", platen, state.schedule(schedule)))
+            gains["energy"].append(fixed[-1])
+
+    balances = [Balance(name, getattr(mat.stored, name) * dx, gains[name]) for name in gains]
+    return Law(state, storage, residual, starting_values(mat), fixed, balances), mat
