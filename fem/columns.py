@@ -1,0 +1,118 @@
+"""Grids whose nodes stand in columns along the last axis, as those of a coating do.
+
+`meshes.grid` makes them, in 1D or 2D, if its `warp` moves nodes along the last axis alone.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import ufl
+from dolfinx import fem
+from numpy.typing import NDArray
+
+from heatline.fem.locate import geometry_element
+from heatline.fem.state import Expr, Form, Measure, State
+from heatline.parallel import total
+
+type Table = NDArray[np.float64]  # a row for each column, its values from the bottom up
+
+
+class Columns:
+    """Nodal values as tables that all ranks hold. For fields of degree 1. Collective.
+
+    Attributes:
+        places: The first coordinate of each column; 0 in 1D.
+        heights: The last coordinate of each node.
+    """
+
+    def __init__(self, state: State) -> None:
+        self._state, domain = state, state.domain
+        geometry = domain.mesh.geometry
+        owned = geometry.index_map().size_local
+        numbers = np.asarray(geometry.input_global_indices)
+        shares = domain.comm.allgather((numbers[:owned], geometry.x[:owned, : domain.dim]))
+        all_numbers, points = (np.concatenate(parts) for parts in zip(*shares, strict=True))
+        order = np.lexsort(points.T[::-1])
+        across = points[order, 0] if domain.dim == 2 else np.zeros(len(order))
+        self.places, counts = np.unique(across, return_counts=True)
+        if domain.dim > 2 or counts.min() != counts.max() or counts[0] < 2:
+            raise ValueError("the mesh's nodes do not stand in columns of equal count")
+        self.heights: Table = points[order, -1].reshape(len(self.places), -1)
+
+        slot_of = np.empty(len(order), dtype=np.intp)
+        slot_of[all_numbers[order]] = np.arange(len(order))
+        self._cells = domain.cells(ghosts=True)
+        corners = geometry.dofmaps[0][self._cells]
+        self._corner_slots = slot_of[numbers[corners]]
+        # Each node is read from one corner of one cell, on the rank that owns it.
+        self._sources = np.unique(corners, return_index=True)[1][:owned]
+        self._slots = self._corner_slots.ravel()[self._sources]
+        self._dofs = {f.name: state.cell_dofs(f.name).ravel()[self._sources] for f in state.fields}
+
+    def _table(self, own: NDArray[np.float64]) -> Table:
+        table = np.zeros(self.heights.size)
+        table[self._slots] = own
+        return total(self._state.domain.comm, table).reshape(self.heights.shape)
+
+    def field(self, name: str) -> Table:
+        return self._table(self._state.u.x.array[self._dofs[name]])
+
+    def values(self, expr: Expr) -> Table:
+        """A continuous scalar expression."""
+        domain = self._state.domain
+        evaluator = self._state.evaluator(expr, geometry_element(domain).points)
+        return self._table(evaluator.eval(domain.mesh, self._cells).ravel()[self._sources])
+
+    def cumulative(self, table: Table, first: int = 0) -> Table:
+        """The integral up each column from its node `first`, and zero below. Not collective."""
+        means = (table[:, first + 1 :] + table[:, first:-1]) / 2
+        integral = np.zeros_like(self.heights)
+        np.cumsum(means * np.diff(self.heights[:, first:]), axis=1, out=integral[:, first + 1 :])
+        return integral
+
+    def mean(self, values: NDArray[np.float64]) -> float:
+        """The mean over the width of a value for each column. Not collective."""
+        if len(self.places) == 1:
+            return float(values[0])
+        return float(np.trapezoid(values, self.places) / np.ptp(self.places))
+
+    def assign(self, function: fem.Function, table: Table) -> None:
+        """Fill a function made by `state.coefficient`. Not collective."""
+        dofs = function.function_space.dofmap.list[self._cells]
+        function.x.array[dofs] = table.ravel()[self._corner_slots]
+
+
+@dataclass(frozen=True)
+class Along:
+    """`dx` with Gauss points on the cells' edges along one axis, for the flux along that axis.
+
+    With a lumped store, a node then exchanges with its neighbours on that axis alone. Ordinary
+    quadrature couples neighbouring columns of long, flat cells with the wrong sign, and a steep
+    front in one column drives the next below zero.
+    """
+
+    dx: Measure
+    axis: int
+
+    def __rmul__(self, integrand: Expr) -> Form:
+        form, domain = integrand * self.dx, self.dx.domain
+        if domain.dim == 1:
+            return form
+        nodes, weights = np.polynomial.legendre.leggauss(self.dx.degree // 2 + 1)
+        points = np.array([((node + 1) / 2, side) for side in (0.0, 1.0) for node in nodes])
+        is_first = self.axis == self._first_reference_axis()
+        rule = {
+            "quadrature_rule": "custom",
+            "quadrature_points": points if is_first else points[:, ::-1].copy(),
+            "quadrature_weights": np.tile(weights / 4, 2),
+        }
+        return ufl.Form([integral.reconstruct(metadata=rule) for integral in form.integrals()])
+
+    def _first_reference_axis(self) -> int:
+        """The axis that each cell's first edge runs along."""
+        domain = self.dx.domain
+        x = domain.mesh.geometry.x[domain.mesh.geometry.dofmaps[0][:, :2], 0]
+        axes = set().union(*domain.comm.allgather({int(same) for same in set(x[:, 0] == x[:, 1])}))
+        if len(axes) != 1 or domain.mesh.topology.cell_name() != "quadrilateral":
+            raise ValueError("the cells are not quadrilaterals that are all turned the same way")
+        return axes.pop()

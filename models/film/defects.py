@@ -1,0 +1,28 @@
+"""The levels at which a film blisters or blooms. They do not act back on the drying."""
+
+import math
+
+from heatline.models.film.parameters import FilmCase
+from heatline.models.physics.constants import ZERO_CELSIUS
+
+_MAGNUS_B, _MAGNUS_C = 17.62, 243.12  # over water, with °C
+
+
+def _magnus(T: float) -> float:
+    """The logarithm of water's saturation pressure over that at 0 °C."""
+    return _MAGNUS_B * (T - ZERO_CELSIUS) / (_MAGNUS_C + T - ZERO_CELSIUS)
+
+
+def dew_point(case: FilmCase) -> float:
+    g = math.log(case.room.humidity) + _magnus(case.room.temperature)
+    return ZERO_CELSIUS + _MAGNUS_C * g / (_MAGNUS_B - g)
+
+
+def critical_humidity(case: FilmCase, surface_temperature: float) -> float:
+    """The room's humidity at which dew forms on that surface; above 1 if none can."""
+    return math.exp(_magnus(surface_temperature) - _magnus(case.room.temperature))
+
+
+def nucleus_pressure(case: FilmCase) -> float:
+    """P + 2σ/r: a nucleus grows when solvent and other gas together exceed it."""
+    return case.room.pressure + 2 * case.defects.surface_tension / case.defects.nucleus_radius

@@ -1,0 +1,135 @@
+"""The plots of a film report."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from heatline.models.film.defects import dew_point, nucleus_pressure
+from heatline.models.film.dryer import Dryer
+from heatline.plots import COLOURS, Chart
+from heatline.result import Result
+
+TIME, HEIGHT = ("time", "s"), ("height above the substrate", "µm")
+DISTANCE, FRACTION = ("distance from the edge", "mm"), ("solvent by volume", "%")
+_NARROWEST_LABELLED_ZONE = 0.04  # of the run
+_EDGE_VIEW = 3  # wet thicknesses of an open edge to show
+
+
+def figures(result: Result) -> Iterator[Figure]:
+    yield from _histories(result)
+    yield from _margins(result)
+    yield from _depths(result)
+    if result.case.section is not None:
+        yield from _section(result)
+
+
+def _zoned(result: Result, title: str, y: tuple[str, str], shade: bool = True) -> Chart:
+    """A chart against time, with the zones numbered along its top."""
+    chart, end = Chart(title, TIME, y), result.history["time"][-1]
+    edges = np.minimum([*result.case.zone_edges[:-1], np.inf], end)
+    middles, names = [], []
+    for number, (start, stop) in enumerate(pairwise(edges), start=1):
+        if not shade and 0 < start < end:
+            chart.mark(start, colour="white")
+        elif shade and number % 2 == 0:
+            chart.axes.axvspan(start, stop, color="0.5", alpha=0.12, linewidth=0)
+        if stop - start > _NARROWEST_LABELLED_ZONE * end:
+            middles.append((start + stop) / 2)
+            names.append(f"zone {number}" if stop - start > 0.15 * end else str(number))
+    top = chart.axes.secondary_xaxis("top")
+    top.set_xticks(middles, names, fontsize="small")
+    top.tick_params(length=0)
+    top.spines["top"].set_visible(False)
+    chart.axes.margins(x=0)
+    return chart
+
+
+def _histories(result: Result) -> Iterator[Figure]:
+    history, time = result.history, result.history["time"]
+
+    def with_ends(chart: Chart, name: str, label: str) -> Chart:
+        if result.case.section is None:
+            return chart.line(time, history[name], label)
+        chart.line(time, history[name], f"{label} mean".strip())
+        chart.line(time, history[f"edge_{name}"], f"{label} at the edge".strip())
+        return chart.line(time, history[f"inner_{name}"], f"{label} at the inner end".strip())
+
+    chart = with_ends(_zoned(result, "Drying curve", ("solvent left", "%")), "solvent_left", "")
+    chart.axes.set_ylim(bottom=0)
+    yield chart.figure()
+
+    chart = _zoned(result, "Temperature against the dew point", ("temperature", "°C"))
+    with_ends(chart, "top_temperature", "surface")
+    air = Dryer.of(result.case).temperature
+    points = [(t, T) for t, T in zip(air.x, air.y, strict=True) if t < time[-1]]
+    moments, temperatures = zip(*points, (time[-1], air(time[-1])), strict=True)
+    chart.line(moments, temperatures, "air", color="0.35", lw=1)
+    found = result.quantities
+    coldest = [found["time_of_min_top_temperature"]], [found["min_top_temperature"]]
+    chart.dots(np.array(coldest[0]), np.array(coldest[1]), "coldest", color="black", clip_on=False)
+    yield chart.level(dew_point(result.case), "dew point: blooms", COLOURS[5]).figure()
+
+
+def _margins(result: Result) -> Iterator[Figure]:
+    case, found, history = result.case, result.quantities, result.history
+    chart = _zoned(result, "Margin to blistering", ("pressure", "kPa"))
+    chart.line(history["time"], history["bubble_pressure"], "solvent, highest in the film")
+    peak = np.array([found["time_of_max_bubble_pressure"], found["max_bubble_pressure"]])
+    chart.dots(peak[:1], peak[1:], "peak", color="black", clip_on=False)
+    chart.level(case.room.pressure, "boils", COLOURS[1])
+    assisted = nucleus_pressure(case) - case.defects.gas_pressure
+    yield chart.level(assisted, "a nucleus with gas grows", COLOURS[4]).figure()
+
+    chart = _zoned(result, "Margin to a skin", ("base less surface, of initial solvent", "%"))
+    chart.line(history["time"], history["skin_contrast"], "skin contrast")
+    yield chart.level(case.defects.skin_contrast, "counts as a skin", COLOURS[1]).figure()
+
+
+def _depths(result: Result) -> Iterator[Figure]:
+    samples, time = result.samples, result.history["time"]
+    heights, place = samples["height"], ""
+    if result.case.section is not None:
+        place = ", where the film is thickest" if _is_uneven(result) else ", at the inner end"
+    profiled = [("Solvent", "solvent_fraction", FRACTION)]
+    profiled.append(("Temperature", "temperature", ("temperature", "°C")))
+    for title, name, axis in profiled:
+        chart = Chart(f"{title} through the depth{place}", HEIGHT, axis)
+        yield chart.profiles(heights, samples[name], time.tolist()).figure()
+    if len(time) > 1:
+        chart = _zoned(result, f"Solvent by depth and time{place}", HEIGHT, shade=False)
+        moments = np.broadcast_to(time[:, None], heights.shape)
+        chart.map(moments, heights, samples["solvent_fraction"], FRACTION, "viridis")
+        yield chart.figure()
+
+
+def _is_uneven(result: Result) -> bool:
+    return bool(np.ptp(result.case.section.relative_thickness(result.samples["distance"][0])))
+
+
+def _section(result: Result) -> Iterator[Figure]:
+    case, samples, time = result.case, result.samples, result.history["time"].tolist()
+    distance, is_open = samples["distance"][0], case.section.edge == "open"
+    shown = slice(int(is_open), None)  # an open edge needs a logarithmic axis, which has no 0
+    for title, name, axis in (
+        ("Solvent across the section", "solvent_left", ("solvent left", "%")),
+        ("Surface temperature across the section", "top_temperature", ("temperature", "°C")),
+        ("Blistering across the section", "bubble_pressure", ("solvent's pressure", "kPa")),
+    ):
+        chart = Chart(title, DISTANCE, axis, log="x" * is_open)
+        rows = samples[f"{name} across"][:, shown]
+        if name == "bubble_pressure":
+            chart.line(distance[shown], rows.max(axis=0), "highest at any output time")
+            chart.level(case.room.pressure, "boils", COLOURS[1])
+        else:
+            chart.profiles(distance[shown], rows, time)
+        yield chart.figure()
+
+    if "final_section" in result.attachments:
+        heights, fractions = result.attachments["final_section"]
+        reach = _EDGE_VIEW * case.film.thickness if is_open else np.inf
+        near = slice(np.searchsorted(distance, reach) + 1)
+        chart = Chart(f"The film{'’s edge' * is_open} at the end", DISTANCE, HEIGHT)
+        places = np.broadcast_to(distance[:, None], heights.shape)
+        yield chart.map(places[near], heights[near], fractions[near], FRACTION, "viridis").figure()

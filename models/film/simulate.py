@@ -1,0 +1,44 @@
+"""One film run."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from heatline.job import Job
+from heatline.models.film.laws import laws_of
+from heatline.models.film.mesh import film_domain
+from heatline.models.film.parameters import FilmCase
+from heatline.models.film.profiles import Profiles
+from heatline.models.film.quantities import film_problem
+from heatline.models.film.solvents import SOLVENTS
+from heatline.models.film.weak_form import Coating, film_law, film_state
+from heatline.units import show
+
+
+def simulate(case: FilmCase, job: Job) -> None:
+    state = film_state(film_domain(case, job.comm, job.refine), case)
+    coat = Coating(state, case, job.laws(laws_of(case, state.constant)))
+    film = Profiles(coat)
+    problem = film_problem(film_law(coat), coat, film)
+    solution = job.solve(problem, case.time.until(case.zone_edges[-1]))
+    for warning in _warnings(case, solution.quantities):
+        job.warn(warning)
+    if case.section is not None:
+        job.attach(final_section=(film.heights(), film.solvent_fractions()))
+
+
+def _warnings(case: FilmCase, found: Mapping[str, Any]) -> Iterator[str]:
+    if found["time_to_boil"] is not None:
+        yield (
+            f"The film boils at {found['time_to_boil']:.4g} s. The model has no bubbles, so what "
+            "follows that time is not a prediction."
+        )
+    solvent = case.solvent
+    if solvent.antoine is None and solvent.saturation_pressure is None:
+        low, high = SOLVENTS[solvent.name].antoine_range
+        coldest, hottest = found["min_top_temperature"], found["max_top_temperature"]
+        if coldest < low or hottest > high:
+            spans = [show(T, "°C", digits=3) for T in (coldest, hottest, low, high)]
+            yield (
+                "The film runs from {} to {}, but the vapour pressure of {name} is fitted from "
+                "{} to {}; beyond that it is extrapolated."
+            ).format(*spans, name=solvent.name)
