@@ -1,0 +1,49 @@
+"""Painted steel under near-infrared lamps, still or on a coil line (Brennan et al. 2016).
+
+Read: parameters, laws, spectra/, optics/, heating, weak_form, quantities, findings, figures;
+`simulate` joins them.
+"""
+
+from pathlib import Path
+
+from heatline.plugin import Model, Reported
+
+model = Model(
+    name="furnace",
+    summary="Near-infrared furnace: does this paint reach its cure temperature, and how evenly?",
+    parameters=f"{__name__}.parameters:FurnaceCase",
+    simulate=f"{__name__}.simulate:simulate",
+    findings=f"{__name__}.findings:findings",
+    figures=f"{__name__}.figures:figures",
+    comparisons=f"{__name__}.verification:comparisons",
+    presets=Path(__file__).with_name("presets"),
+    default_preset="section",
+    quantities={
+        "rear_temperature": Reported("Rear face at the centre, or at the exit of a line", "°C"),
+        "top_temperature": Reported("Top of the paint, at the same place", "°C"),
+        "edge_temperature": Reported("Rear face at the middle of the long or strip's edge", "°C"),
+        "corner_temperature": Reported("Rear face at a corner of a 3D panel", "°C"),
+        "temperature_spread": Reported("Hottest less coldest point of the rear face or exit", "K"),
+        "peak_metal_temperature": Reported("Highest in the steel, anywhere at any time", "°C"),
+        "peak_paint_temperature": Reported("Highest in the paint, anywhere at any time", "°C"),
+        "time_to_cure_temperature": Reported("When rear_temperature reaches cure.temperature", "s"),
+        "cure": Reported("Degree of cure under the paint, at the centre or the exit", "%"),
+        "min_cure": Reported("Lowest degree of cure in the paint, at the end or the exit", "%"),
+        "absorptivity": Reported("Of the paint, for the lamps' light at their highest power"),
+        "emissivity": Reported("Of the paint, at top_temperature"),
+        "band_share": Reported("Share of the lamps' output within the measured spectrum", "%"),
+        "lamp_temperature": Reported("Colour temperature of the hottest lamp", "K"),
+        "view_factor": Reported("Irradiation over the lamps' exitance, at the centre"),
+        "edge_view_factor": Reported("The same at the middle of the edge"),
+        "corner_view_factor": Reported("The same at a corner of a 3D panel"),
+        "mean_view_factor": Reported("The same, averaged over the lit face"),
+        "view_factor_error": Reported("Standard error of view_factor, where rays are traced"),
+        "absorbed_power": Reported("Lamp light that a strip absorbs, per metre of width", "kW/m"),
+        "absorbed_energy": Reported("Lamp light absorbed, per area of steel", "kJ/m²"),
+        "lamp_energy": Reported("Light that the lamps give off, per area of steel", "kJ/m²"),
+    },
+    fields={
+        "temperature": Reported("Temperature", "°C"),
+        "absorbed_flux": Reported("Lamp light absorbed by the paint above this point", "kW/m²"),
+    },
+)

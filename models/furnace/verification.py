@@ -1,0 +1,195 @@
+"""What the furnace is checked against."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.optimize import least_squares
+
+import heatline
+from heatline.models.furnace.laws import lamp_temperature
+from heatline.models.furnace.optics.direct import direct_view_factors
+from heatline.models.furnace.optics.rays import tube_to_tubes
+from heatline.models.furnace.optics.scene import Plane, Scene
+from heatline.models.furnace.paints import PAINTS
+from heatline.models.furnace.spectra.spectrum import Spectrum
+from heatline.models.physics.constants import STEFAN_BOLTZMANN
+from heatline.verification import Comparison
+
+STEEL_HEAT_CAPACITY = [[300, 434], [400, 487], [600, 559], [800, 685]]
+
+# An independent finite-volume solution. The rear face: in 1D, and at the section's centre and edge.
+_SIX_PANELS = {
+    "black": (376.16, 375.92, 362.67),
+    "IR black": (350.81, 350.65, 341.74),
+    "brown": (370.25, 370.03, 357.79),
+    "IR brown": (352.50, 352.33, 343.14),
+    "silver": (334.71, 334.60, 328.46),
+    "white": (325.38, 325.30, 320.76),
+}
+_LONG = {"time.end": 12}
+_SECTION = {"view_factor": 0.14447, "edge_view_factor": 0.11147, "mean_view_factor": 0.13341}
+_PANEL = {"view_factor": 0.13921, "corner_view_factor": 0.08063, "mean_view_factor": 0.12056}
+_COIL = {"view_factor": 0.25232, "absorbed_power": 1.0283e6, "rear_temperature": 504.60}
+_CASES: list[tuple[str, str, dict[str, Any], dict[str, float]]] = [
+    ("column", "", {}, {"top_temperature": 380.76}),
+    ("column", "12 s", _LONG, {"rear_temperature": 517.35}),
+    ("column", "12 s, air at 10 m/s", _LONG | {"ambient.speed": 10}, {"rear_temperature": 492.66}),
+    (
+        "column",
+        "12 s, c(T)",
+        _LONG | {"steel.heat_capacity": STEEL_HEAT_CAPACITY},
+        {"rear_temperature": 497.47},
+    ),
+    ("section", "", {}, _SECTION),
+    ("reflector", "", {}, {"view_factor": 0.24158, "rear_temperature": 427.17}),
+    (
+        "reflector",
+        "white",
+        {"paint.name": "white"},
+        {"view_factor": 0.27083, "rear_temperature": 348.18},
+    ),
+    ("panel", "", {}, _PANEL | {"rear_temperature": 373.05, "corner_temperature": 347.99}),
+    ("coil", "", {}, _COIL),
+    ("coil", "a section followed in time", {"line.method": "following"}, _COIL),
+    ("section", "by rays", {"rays.always": True}, _SECTION),
+    ("reflector", "by rays", {"rays.always": True}, {"view_factor": 0.24158}),
+    ("panel", "by rays", {"rays.always": True}, _PANEL),
+]
+
+
+def comparisons() -> Iterator[Comparison]:
+    yield from _exact_optics()
+    yield from _exact_heating()
+    yield from _finite_volumes()
+    yield from _six_panels()
+    yield from _calibration()
+
+
+def _run(preset: str, settings: dict[str, Any]) -> dict[str, Any]:
+    return heatline.run(f"furnace/{preset}", settings).quantities
+
+
+def row_of(count: int, pitch: float, radius: float = 1.7e-3, height: float = 0.053) -> Scene:
+    """Endless tubes over the standard panel."""
+    axes = pitch * (np.arange(count) - (count - 1) / 2)
+    return Scene(axes, np.zeros(count, dtype=np.intp), radius, height, np.inf, Plane(0.1))
+
+
+def _exact_optics() -> Iterator[Comparison]:
+    def at(scene: Scene, x: Any) -> Any:
+        return direct_view_factors(scene, np.array(x), np.zeros(len(x)), scene.height)[0]
+
+    exact = 1.7e-3 * 0.053 / (0.053**2 + 0.04**2)
+    yield Comparison(
+        "F of one tube, 40 mm aside", at(row_of(1, 1), [0.04])[0], exact, "exact", 1e-9
+    )
+
+    ratio = 3.4 / 20  # Hottel's crossed strings
+    exact = 1 - math.sqrt(1 - ratio**2) + ratio * math.atan(math.sqrt(ratio**-2 - 1))
+    ours = at(row_of(4001, 0.02), np.linspace(0, 0.02, 50, endpoint=False)).mean()
+    yield Comparison("F of an endless row that shades itself", ours, exact, "exact", 1e-5)
+
+    pair = row_of(2, 1.5 * 3.4e-3)
+    exact = (math.sqrt(1.5**2 - 1) + math.asin(1 / 1.5) - 1.5) / math.pi
+    neighbour = tube_to_tubes(pair, 0, 2**18, seed=0).value
+    yield Comparison(
+        "F between two tubes at X = 1.5, by rays", neighbour, exact, "exact", exact / 100
+    )
+
+    # Between two endless planes, by reciprocity: what each plane receives, over the tubes' area.
+    angles = np.pi * ((np.arange(20_000) + 0.5) / 20_000 - 0.5)
+    received = np.pi * np.mean(at(pair, pair.height * np.tan(angles)) / np.cos(angles) ** 2)
+    to_plane = received * pair.height / (2 * 2 * np.pi * pair.radius)
+    what = "Sum of a tube's view factors: two planes (exact form) and its neighbour (rays)"
+    yield Comparison(what, 2 * to_plane + neighbour, 1.0, "exact", 1e-3)
+
+    thin, end = replace(row_of(1, 1, radius=1e-6), length=0.25), math.atan(0.125 / 0.053)
+    exact = 1e-6 / 0.053 * (2 * end + math.sin(2 * end)) / math.pi
+    what = "F under a thin tube of finite length, over the line source's"
+    yield Comparison(what, at(thin, [0.0])[0] / exact, 1.0, "exact", 1e-4)
+
+    step = Spectrum(np.array([2897.77e-6 / 2600, 2897.78e-6 / 2600]), np.array([0.0, 1.0]))
+    what = "Absorptivity of a paint that is black up to Wien's peak"
+    yield Comparison(what, step.absorptivity(2600), 0.25005, "exact", 2e-5)
+    yield Comparison("Lamp at 72 %", lamp_temperature(0.72), 2780.2, "independent", 0.1, "K")
+
+
+def _exact_heating() -> Iterator[Comparison]:
+    """Without losses, each layer settles on a parabola that rises at one rate."""
+    lossless = {"paint.emissivity": 0, "steel.emissivity": 0, "ambient.heat_transfer": 0}
+    found = _run("column", lossless)
+    flux = 0.91 * 0.144 * 0.17 * STEFAN_BOLTZMANN * 2600**4
+    steel, paint = 7854 * 434 * 0.85e-3, 1400 * 1500 * 15e-6  # J/(m² K)
+    rate = flux / (steel + paint)
+    across_steel, resistance = rate * steel * 0.85e-3 / (2 * 60.5), 15e-6 / 0.2
+    paint_mean = across_steel + rate * resistance * (steel / 2 + paint / 6)
+    rear = 299 + 4 * rate - (steel * across_steel / 3 + paint * paint_mean) / (steel + paint)
+    top = rear + across_steel + rate * resistance * (steel + paint / 2)
+    for name, exact in (("rear_temperature", rear), ("top_temperature", top)):
+        yield Comparison(f"column without losses: {name}", found[name], exact, "exact", 1e-3, "K")
+
+
+def _against(what: str, name: str, ours: float, reference: float, traced: bool) -> Comparison:
+    if name.endswith("temperature"):
+        return Comparison(f"{what}: {name}", ours, reference, "independent", 0.1, "K")
+    tolerance, shown = reference * (0.01 if traced else 0.002), "kW/m" * (name == "absorbed_power")
+    return Comparison(f"{what}: {name}", ours, reference, "independent", tolerance, shown)
+
+
+def _finite_volumes() -> Iterator[Comparison]:
+    for preset, variant, settings, references in _CASES:
+        found, what = _run(preset, settings), ", ".join(filter(None, (preset, variant)))
+        for name, reference in references.items():
+            yield _against(what, name, found[name], reference, "rays.always" in settings)
+
+
+def _six_panels() -> Iterator[Comparison]:
+    for name, (in_1d, centre, edge) in _SIX_PANELS.items():
+        column, section = (_run(preset, {"paint.name": name}) for preset in ("column", "section"))
+        for what, found, quantity, reference in (
+            ("column", column, "rear_temperature", in_1d),
+            ("section", section, "rear_temperature", centre),
+            ("section", section, "edge_temperature", edge),
+        ):
+            yield _against(f"{what}, {name}", quantity, found[quantity], reference, traced=False)
+        what, paint = f"column, {name}: rear_temperature", PAINTS[name]
+        ours = column["rear_temperature"]
+        calibrated = f"{what}, with F calibrated to this model"
+        yield Comparison(calibrated, ours, paint.predicted, "published", None, "K")
+        yield Comparison(what, ours, paint.measured, "measured", None, "K")
+
+
+def _calibration() -> Iterator[Comparison]:
+    """F fitted to the six measurements, and each panel predicted from the other five."""
+    absorptivities, measured, _ = np.array([*PAINTS.values()]).T
+    # Only α F matters, so one smooth curve serves all paints.
+    products = np.linspace(0.02, 0.15, 5)
+    settings = [{"paint.absorptivity": 1, "lamps.view_factor": float(p)} for p in products]
+    rears = [_run("column", each)["rear_temperature"] for each in settings]
+    rear = np.polynomial.Polynomial.fit(products, rears, 3)
+
+    def fitted(used: Any) -> float:
+        return least_squares(lambda F: (rear(F * absorptivities) - measured)[used], 0.144).x[0]
+
+    def rms(view_factors: Any) -> float:
+        return float(np.sqrt(np.mean((rear(view_factors * absorptivities) - measured) ** 2)))
+
+    best, left_out = fitted(slice(None)), np.array([fitted(np.arange(6) != i) for i in range(6)])
+    # The finite-volume rises are all but proportional to F, so least squares has a closed form.
+    rises = np.array([row[0] for row in _SIX_PANELS.values()]) - 299
+    scaled = 0.144 * rises @ (measured - 299) / (rises @ rises)
+    what = "F fitted to the six measurements"
+    yield Comparison(
+        f"{what}, against the scaled 1D values", best, scaled, "independent", scaled / 500
+    )
+    yield Comparison(f"{what}, against the finite-volume fit", best, 0.1262, "independent")
+    for what, ours, reference in (
+        ("with F = 0.144", rms(0.144), 8.23),
+        ("with the fitted F", rms(best), 4.82),
+        ("each predicted from the other five", rms(left_out), 5.54),
+    ):
+        what = f"Miss of the six measurements (rms), {what}"
+        yield Comparison(what, ours, reference, "independent", 0.1, "K")
