@@ -1,0 +1,1 @@
+"""A splat or a coat on its substrate."""

@@ -1,0 +1,97 @@
+"""What a splat and a coating report."""
+
+import numpy as np
+
+from heatline.fem import (
+    Crossing,
+    Duration,
+    Expr,
+    Integral,
+    Law,
+    Maximum,
+    Mean,
+    Output,
+    Peak,
+    Probe,
+    Probes,
+    Problem,
+    Quantity,
+    State,
+    Value,
+)
+from heatline.fem.phase_change import transformed_share
+from heatline.models.spray.layers.weak_form import Layers
+
+PROFILE_POINTS = 121
+
+
+def _on_axis(state: State, heights: list[float] | np.ndarray) -> np.ndarray:
+    return np.outer(heights, np.eye(state.domain.dim)[-1])
+
+
+def _probe(state: State, expr: Expr, height: float, *regions: str) -> Probe:
+    return Probe(state, expr, _on_axis(state, [height])[0], *regions)
+
+
+def _problem(law: Law, layers: Layers, quantities: list[Quantity], fields: list[Output]) -> Problem:
+    """Adds the temperature field, and profiles through the deposit that end at its surface."""
+    state, growth = law.state, layers.growth
+    heights = np.linspace(0, layers.stack.deposit.thickness, PROFILE_POINTS)
+    profiles = {"temperature": layers.T} | ({} if layers.X is None else {"cure": layers.X})
+    samples = {"height": lambda: heights}
+    for name, expr in profiles.items():
+        probes = Probes(state, expr, _on_axis(state, heights), "deposit")
+
+        def laid_part(probes: Probes = probes) -> np.ndarray:
+            is_laid = (heights <= growth.height * (1 + 1e-9)) & (growth.passes > 0)
+            return np.where(is_laid, probes(), np.nan)
+
+        samples[name] = laid_part
+    axes = ["radius", "height"][-state.domain.dim :]
+    return Problem(law, quantities, [Output("temperature", layers.T), *fields], samples, axes=axes)
+
+
+def splat_problem(law: Law, layers: Layers, cooled: float) -> Problem:
+    state, T, splat = law.state, layers.T, layers.stack.deposit
+    top = _probe(state, T, splat.thickness)
+    quantities: list[Quantity] = [
+        Crossing("cooling_time", top, cooled, falling=True),
+        Value("splat_temperature", top),
+        Value("contact_temperature", _probe(state, T, 0.0, "deposit")),
+    ]
+    if (solid := splat.properties.melting_start) is not None:
+        hottest = Maximum(state, T, "deposit")
+        quantities.append(Crossing("freezing_time", hottest, solid, falling=True))
+    if melting := splat.properties.ranges().get("melting"):
+        liquid = transformed_share(T, *state.constant(melting[:2]))
+        quantities.append(Value("frozen", Mean(1 - liquid, state.dx("deposit", lumped=True))))
+    return _problem(law, layers, quantities, [])
+
+
+def coating_problem(law: Law, layers: Layers, threshold: float) -> Problem:
+    state, T, X, stack, growth = law.state, layers.T, layers.X, layers.stack, layers.growth
+    top, middle = Integral(growth.on_top(T)), _probe(state, T, stack.deposit.thickness / 2)
+
+    def middle_once_laid() -> float:
+        return middle() if 2 * growth.passes >= len(stack.landings) else 0.0
+
+    quantities: list[Quantity] = [
+        Duration("time_above", middle_once_laid, threshold),
+        Peak("max_top_temperature", top),
+        Value("top_temperature", top),
+        Value("middle_temperature", middle),
+        Value("interface_temperature", _probe(state, T, 0.0, "deposit")),
+        Value("back_temperature", _probe(state, T, -stack.depth)),
+        Value("coating_thickness", lambda: max(growth.height, 0.0)),
+    ]
+    fields = [Output("laid", growth.laid, per_cell=True)] if len(stack.landings) > 1 else []
+    if X is None:
+        quantities.append(Value("mean_cure", lambda: 0.0))
+    else:
+        cured = Integral(X * state.dx("deposit", lumped=True))
+        quantities += [
+            Value("mean_cure", lambda: cured() / growth.height if growth.passes else 0.0),
+            Value("interface_cure", _probe(state, X, 0.0, "deposit")),
+        ]
+        fields.append(Output("cure", X, per_cell=True))
+    return _problem(law, layers, quantities, fields)

@@ -1,0 +1,1 @@
+"""A sphere that flies through the jet, melts and burns."""

@@ -1,0 +1,128 @@
+"""Heat in a sphere whose surface recedes:
+
+    ∂H(T)/∂t = ∇·(k ∇T)  for r < R(t),      k ∂T/∂r = q  at R
+
+On the unit sphere s = r/R, with V = (R/R₀)³ and per R₀³, that is
+
+    ∂(V H)/∂t + ∇·(-V k ∇T/R² - V̇ s H/3) = 0
+
+The second flux is the material that streams outward through the shrinking mesh; at s = 1 it is
+what is lost. With V rather than R as the unknown, a uniform H stays uniform under any time step.
+"""
+
+from dataclasses import dataclass, replace
+
+from ufl import dot, grad, sqrt
+
+from heatline.curves import Curve
+from heatline.fem import Balance, Domain, Expr, Field, Law, Probe, State, Switch
+from heatline.fem.functions import lookup
+from heatline.fem.uniform import uniform_unknown
+from heatline.models.physics.heat import Material, Transition, convection
+from heatline.models.spray.flight import Flight, jet_temperature
+from heatline.models.spray.gases import down_to_zero
+from heatline.models.spray.laws import Laws, thermal
+from heatline.models.spray.parameters import SprayCase
+
+# The surface is held at the end of decomposition by a stiff law: it recedes at the steady rate
+# q/ΔH when it is this share of the range above that end. So both events are crossings of T.
+_OVERHEAT = 1e-4
+_SMALL_DROP = 1e-6, 1e-3  # of potential and molar enthalpy; keeps ΔI/Δh finite where T = Tp
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """The particle's expressions. `h` is q/(Tp - T), the heat transfer coefficient."""
+
+    flight: Flight
+    T: Expr
+    V: Expr
+    R: Expr
+    H: Expr
+    h: Expr
+    surface_temperature: Probe
+
+
+def heating(
+    state: State, case: SprayCase, laws: Laws, flight: Flight, T: Expr, R: Expr
+) -> tuple[Expr, Expr]:
+    """The plasma's temperature, and the flux into a surface at T."""
+    gas, profile = case.gas, case.jet.profile
+    along = jet_temperature(profile)
+
+    def plasma(time: float) -> float:
+        return along(flight.distance_at(time))
+
+    bends = profile.corners if isinstance(profile, Curve) else ()
+    corners = [flight.time_at(z) for z in bends if 0 < z < case.jet.distance]
+    Tp = state.schedule(plasma, corners)
+    if gas.h is not None:
+        return Tp, convection(T, state.constant(gas.h), Tp)
+
+    def drop(table: Curve) -> Expr:
+        table = down_to_zero(table)
+        return state.schedule(lambda time: table(plasma(time))) - lookup(state, table, T)
+
+    mixture = gas.mixture
+    ΔI, Δh = drop(mixture.potential), drop(mixture.enthalpy)
+    M, γ, a = state.constant([mixture.molar_mass, mixture.heat_capacity_ratio, gas.accommodation])
+    k_over_cp = M * sqrt((ΔI**2 + _SMALL_DROP[0] ** 2) / (Δh**2 + _SMALL_DROP[1] ** 2))
+    jumps, at_plasma = state.constant([gas.knudsen != "none", gas.knudsen == "plasma"])
+    Z = jumps * laws.jump_distance(k_over_cp, T, T + at_plasma * (Tp - T), M, γ, a)
+    return Tp, laws.plasma_flux(ΔI, R, Z)
+
+
+def _without_last_corner(material: Material) -> Material:
+    """Nothing gets hotter than the end of decomposition, so H may run straight on there.
+    A rounded corner would let material leave with part of its latent heat unpaid."""
+    *others, last = material.transitions
+    longer = Transition(
+        last.start, 2 * last.end - last.start, 2 * last.latent_heat, last.rounding / 2
+    )
+    return replace(material, transitions=[*others, longer])
+
+
+def particle_law(
+    domain: Domain, case: SprayCase, laws: Laws, diameter: float
+) -> tuple[Law, Sphere]:
+    properties, cold = case.particle.properties, case.particle.temperature
+    burning, gone, _ = properties.ranges()["decomposition"]
+    material = _without_last_corner(thermal(properties))
+    fields = Field("temperature", scale=gone - cold), Field("volume", scale=0.01, relative=0.3)
+    state = State(domain, fields, quadrature_degree=3)
+    (T, V), (v, w), dx, ds = state.unknowns, state.tests, state.dx, state.ds("surface")
+    flight = Flight(case.particle.speed, case.jet.distance)
+
+    R = state.constant(diameter / 2) * V ** (1 / 3)
+    H = material.enthalpy(state, T)
+    Tp, q = heating(state, case, laws, flight, T, R)
+    flux = V * material.heat_flux(state, T) / R**2 - state.rate(V) * state.x * H / 3
+    heated, lost = V * q / R, -state.rate(V) * H / 3
+    storage = V * H * v * dx
+    residual = -dot(flux, grad(v)) * dx + (lost - heated) * v * ds
+
+    recedes = state.constant(0.0)
+    latent = sum(transition.latent_heat for transition in thermal(properties).transitions)
+    ΔH = state.constant(properties.density * (properties.heat_capacity * (gone - cold) + latent))
+    overheat = (T - state.constant(gone)) / state.constant(_OVERHEAT * (gone - burning))
+    recession = recedes * overheat * abs(q) / ΔH
+    volume = uniform_unknown(state, V, w, "surface", rate=-3 * V * recession / R)
+
+    surface_temperature = Probe(state, T, [1.0])
+
+    def start_or_stop() -> None:
+        recedes.value = 1 - recedes.value
+
+    def past_the_switch() -> float:
+        return (surface_temperature() - gone) * (-1 if recedes.value else 1)
+
+    law = Law(
+        state,
+        storage + volume.storage,
+        residual + volume.residual,
+        initial={"temperature": cold, "volume": 1.0},
+        balances=[Balance("energy", V * H * dx, [heated * ds, -lost * ds])],
+        switches=[Switch(past_the_switch, start_or_stop)],
+    )
+    h = q * (Tp - T) / ((Tp - T) ** 2 + 1e-12)
+    return law, Sphere(flight, T, V, R, H, h, surface_temperature)

@@ -1,0 +1,48 @@
+"""A powder's size distribution, cut into classes of equal mass."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from heatline.curves import Curve
+
+_WEIGHING = 0.02  # how far a sieve analysis may be from adding up
+
+
+def _middles(count: int) -> np.ndarray:
+    return (np.arange(count) + 0.5) / count
+
+
+def log_normal_sizes(median: float, spread: float, count: int) -> list[float]:
+    """The diameter at the middle of each class, by mass."""
+    return [median * spread ** NormalDist().inv_cdf(share) for share in _middles(count)]
+
+
+def sieve_sizes(sieve: Curve, basis: str, count: int) -> list[float]:
+    """The same for a sieve analysis. Mass is spread evenly over the sizes between two sieves."""
+    apertures, passing = np.array([0.0, *sieve.x]), np.array([0.0, *sieve.y])
+    if basis == "retained":
+        passing = np.cumsum(passing) - passing
+    return np.interp(_middles(count), passing / passing[-1], apertures).tolist()
+
+
+def sieve_fault(sieve: Curve, basis: str) -> str | None:
+    """What is wrong with a sieve analysis, if anything."""
+    shares = np.array(sieve.y)
+    if len(set(sieve.x)) < max(2, len(sieve.x)) or sieve.x[0] < 0:
+        return "needs two or more different apertures, each with a share of the mass"
+    if sieve.x[-1] > 0.01:
+        return f'has an aperture of {sieve.x[-1]:g} m; give the unit, as in "size [µm]"'
+    if basis == "retained":
+        if abs(shares.sum() - 1) > _WEIGHING:
+            return f"the shares retained add up to {shares.sum():.0%}, not 100%; the pan is 0 µm"
+        if shares[-1] > 0:
+            return "the coarsest sieve must retain nothing; add one that all the powder passes"
+    elif (np.diff(shares) < 0).any() or (sieve.x[0] == 0 and shares[0] > 0):
+        return (
+            "the share passing must rise from 0 with the aperture; "
+            'for shares left on each sieve set powder.basis = "retained"'
+        )
+    elif shares[-1] < 1 - _WEIGHING:
+        return f"only {shares[-1]:.0%} passes the coarsest sieve; add one that all of it passes"
+    return None

@@ -1,0 +1,70 @@
+"""Users' jet and sieve tables, as the points that a case file would hold."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from heatline import units
+from heatline.errors import InputError
+from heatline.tables import Column, read_table
+
+type Points = list[list[str]]
+
+
+def jet_points(path: Path) -> tuple[Points, Points | None]:
+    """Temperature against distance, and speed if there is a third column.
+
+    Columns are told apart by their units or names, or else stand in that order.
+    """
+    columns = read_table(path).numeric_columns()
+    if len(columns) not in (2, 3):
+        raise InputError(
+            f"{path.name} needs columns of distance, temperature and perhaps speed; "
+            f"it has {len(columns)} of numbers"
+        )
+    speed = None
+    if len(columns) == 3:
+        speed = _take(columns, "m/s", ("speed", "velocity"))
+    temperature = _take(columns, "K", ("temp",))
+    return _points(columns[0], temperature), speed and _points(columns[0], speed)
+
+
+def sieve_points(path: Path) -> Points:
+    """Share of the mass against aperture, in whichever order the sieves were stacked."""
+    columns = [_with_pan_at_zero(column) for column in read_table(path).columns]
+    columns = [column for column in columns if column.is_numeric]
+    if len(columns) != 2:
+        raise InputError(
+            f"{path.name} needs two columns of numbers, aperture and share, not {len(columns)}"
+        )
+    share = _take(columns, "%", ("passing", "retained"))
+    return _points(columns[0], share)
+
+
+def _with_pan_at_zero(column: Column) -> Column:
+    return replace(column, cells=tuple("0" if c.lower() == "pan" else c for c in column.cells))
+
+
+def _take(columns: list[Column], unit: str, words: tuple[str, ...]) -> Column:
+    """Remove and return the column with such a unit or name; failing that, the last."""
+
+    def fits(column: Column) -> bool:
+        try:
+            return bool(column.unit and units.matching(column.unit, unit))
+        except units.UnitError:
+            return False
+
+    found = [c for c in columns if fits(c)]
+    found += [c for c in columns if any(word in c.name.lower() for word in words)]
+    return columns.pop(columns.index(found[0]) if found else -1)
+
+
+def _points(x: Column, y: Column) -> Points:
+    """Rows with a gap are left out. A table that runs backwards is turned round."""
+    rows = zip(x.numbers().tolist(), y.numbers().tolist(), strict=True)
+    filled = [(a, b) for a, b in rows if not math.isnan(a + b)]
+    if not filled:
+        raise InputError(f"{x.source} has no row with both '{x.name}' and '{y.name}'")
+    if filled[0][0] > filled[-1][0]:
+        filled.reverse()
+    return [[f"{a!r} {x.unit}", f"{b!r} {y.unit}"] for a, b in filled]
