@@ -70,6 +70,11 @@ class Columns:
         np.cumsum(means * np.diff(self.heights[:, first:]), axis=1, out=integral[:, first + 1 :])
         return integral
 
+    def weights(self, first: int = 0) -> Table:
+        """Each node's share of the integral from node `first` to the top. Not collective."""
+        halves = np.diff(self.heights[:, first:]) / 2
+        return np.pad(halves, ((0, 0), (first, 1))) + np.pad(halves, ((0, 0), (first + 1, 0)))
+
     def mean(self, values: NDArray[np.float64]) -> float:
         """The mean over the width of a value for each column. Not collective."""
         if len(self.places) == 1:

@@ -82,8 +82,8 @@ def _margins(result: Result) -> Iterator[Figure]:
     assisted = nucleus_pressure(case) - case.defects.gas_pressure
     yield chart.level(assisted, "a nucleus with gas grows", COLOURS[4]).figure()
 
-    chart = _zoned(result, "Margin to a skin", ("base less surface, of initial solvent", "%"))
-    chart.line(history["time"], history["skin_contrast"], "skin contrast")
+    chart = _zoned(result, "Margin to a skin", ("skin contrast", "%"))
+    chart.line(history["time"], history["skin_contrast"], "base less surface")
     yield chart.level(case.defects.skin_contrast, "counts as a skin", COLOURS[1]).figure()
 
 

@@ -23,7 +23,7 @@ def findings(result: Result) -> Iterator[Finding]:
 
 
 def _when(case: FilmCase, time: float) -> str:
-    return f"{time:.4g} s, in zone {zone_at(case, time)}"
+    return f"{show(time, 's', 4)}, in zone {zone_at(case, time)}"
 
 
 def _worst_place(result: Result) -> str:
@@ -39,7 +39,7 @@ def _worst_place(result: Result) -> str:
 
 def _drying(case: FilmCase, found: Found, end: float) -> Finding:
     answer = (
-        f"{show(found['solvent_left'], '%', 3)} after {end:.4g} s: "
+        f"{show(found['solvent_left'], '%', 3)} after {show(end, 's')}: "
         f"{show(found['residual_solvent'], 'g/m²', 3)} in a film "
         f"{show(found['thickness'], 'µm', 3)} thick."
     )

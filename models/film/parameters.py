@@ -70,7 +70,7 @@ class Solvent(Section):
     @classmethod
     def _known(cls, given: Any) -> str:
         name = re.sub(r"[\s_-]+", " ", str(given).strip().lower())
-        name, names = SYNONYMS.get(name, name), get_args(Name.__value__)
+        name, names = SYNONYMS.get(name, name), get_args(Name)
         if name not in names:
             raise ValueError(
                 f"'{given}' is not in the table. {did_you_mean(name, names)} "
@@ -294,7 +294,7 @@ class FilmCase(Parameters):
                 "polymer.chi",
                 (
                     f"must be at most 0.5 with the free-volume law, not {self.polymer.chi:g}: its "
-                    "factor 1 - 2χφ would turn the diffusivity negative. Lower it or take another law"
+                    "factor 1 - 2χφ would turn D negative. Lower it or take another law"
                 ),
             )
         if 0 < self.substrate.thickness < 1e-9:
@@ -335,7 +335,7 @@ class FilmCase(Parameters):
             if zone.end_temperature is not None and len(zone.temperature.x) > 1:
                 yield (
                     f"zone.{number}.end_temperature",
-                    "needs one temperature, not a list of points",
+                    "cannot follow a list of temperatures",
                 )
             if zone.vapour_pressure > self.room.pressure:
                 yield f"zone.{number}.vapour_pressure", "cannot exceed room.pressure"

@@ -22,17 +22,16 @@ class Profiles:
         self._coat, state = coat, coat.state
         self.columns = columns = Columns(state)
         self._base = int(np.searchsorted(columns.heights[0], 0.0))
+        self._weights = columns.weights(self._base)
         self._depths = columns.heights[:, -1]
         self.thickest = int(np.flatnonzero(self._depths == self._depths.max())[-1])
         self._shrinks = coat.case.film.shrinks
         self._height = state.coefficient(lambda x: x[state.domain.dim - 1])
         self.position = ufl.as_vector([*list(state.x)[:-1], self._height])
 
-    def _solvent_below(self) -> Table:
-        return self.columns.cumulative(self.columns.field("solvent"), self._base)
-
     def _all_heights(self) -> Table:
-        return self.columns.heights + self._shrinks * self._solvent_below()
+        solvent_below = self.columns.cumulative(self.columns.field("solvent"), self._base)
+        return self.columns.heights + self._shrinks * solvent_below
 
     def move_nodes(self) -> None:
         self.columns.assign(self._height, self._all_heights())
@@ -52,7 +51,7 @@ class Profiles:
 
     def solvent(self) -> Across:
         """Its volume per area."""
-        return self._solvent_below()[:, -1]
+        return np.vecdot(self.columns.field("solvent"), self._weights)
 
     def initial_solvent(self) -> Across:
         return initial_solvent(self._coat.case) * self._depths

@@ -17,7 +17,7 @@ from typing import Literal
 
 from heatline.models.physics.constants import ATMOSPHERE
 
-type Name = Literal[
+Name = Literal[
     "acetone",
     "butyl acetate",
     "ethanol",
