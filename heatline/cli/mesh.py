@@ -1,0 +1,111 @@
+"""`heatline mesh`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from heatline.cli import options, terminal
+from heatline.errors import InputError
+
+Source = Annotated[
+    str, typer.Argument(metavar="CASE_OR_FILE", help="A case, a preset, a model or a mesh file.")
+]
+
+
+def mesh(
+    source: Source,
+    settings: options.Settings = None,
+    output: options.Output = None,
+    refine: options.Refine = 0,
+    json: options.Json = False,
+    force: options.Force = False,
+) -> None:
+    """List a mesh's regions, boundaries, size and quality, and write it without solving.
+
+    A mesh file takes --set mesh.unit=mm and --set mesh.tags=NAME.
+    """
+    from heatline.folder import as_json
+    from heatline.parallel import MPI, on_root
+
+    overrides = options.overrides(settings)
+    description, folder = on_root(
+        MPI.COMM_WORLD, lambda: _make(source, overrides, output, refine, force)
+    )
+    terminal.say(as_json(description).rstrip() if json else _text(description, folder))
+
+
+def _make(
+    source: str, overrides: dict[str, Any], output: Path | None, refine: int, force: bool
+) -> tuple[dict[str, Any], Path]:
+    from heatline import api, keypaths, meshing
+    from heatline.folder import Folder
+    from heatline.meshes.files import SUFFIXES
+    from heatline.parallel import MPI
+
+    path = Path(source)
+    if path.suffix.lower() in SUFFIXES:
+        arrays, inputs = _read(path, overrides, refine), [path]
+    else:
+        case = api.prepared(source, overrides, refine, MPI.COMM_SELF)
+        inputs = [value for _, _, value in keypaths.leaves(case) if isinstance(value, Path)]
+        arrays = meshing.mesh_of_case(case)
+    if output is None:
+        folder = Folder.fresh(f"{path.stem}-mesh")
+    else:
+        folder = Folder(output, force, inputs=inputs, names=meshing.MESH_FILES)
+    return meshing.save(arrays, folder), folder.path
+
+
+def _read(path: Path, overrides: dict[str, Any], refine: int) -> Any:
+    from heatline import units
+    from heatline.meshes.files import read_mesh
+    from heatline.meshes.refinement import split
+
+    if unknown := overrides.keys() - {"mesh.unit", "mesh.tags"}:
+        raise InputError(f"{min(unknown)}: a mesh file takes only mesh.unit and mesh.tags")
+    if not 0 <= refine <= 10:
+        raise InputError("--refine: a mesh file takes 0 to 10")
+    try:
+        scale = units.matching(str(overrides.get("mesh.unit", "m")), "m").factor
+    except units.UnitError as error:
+        raise InputError(f"mesh.unit: {error}") from None
+    arrays = read_mesh(path, scale, overrides.get("mesh.tags"))
+    return split(arrays, refine, 1)[0].subdivided() if refine else arrays
+
+
+def _spans(bounds: list[list[float]]) -> str:
+    noise = 1e-9 * max((abs(x) for pair in bounds for x in pair), default=0.0)
+    spans = []
+    for axis, pair in zip("xyz", bounds, strict=False):
+        low, high = (f"{x if abs(x) > noise else 0:.5g}" for x in pair)
+        spans.append(f"{axis} = {low}" if low == high else f"{axis} {low} to {high}")
+    return ", ".join(spans)
+
+
+def _text(mesh: dict[str, Any], folder: Path) -> str:
+    quality, edges = mesh["quality"], mesh["edge_length"]
+    worst = ", ".join(f"{x:.4g}" for x in quality["worst_at"])
+    rows = [
+        ("cells", f"{mesh['cells']:,} ({mesh['cell_type']}, order {mesh['order']})"),
+        ("nodes", f"{mesh['nodes']:,}"),
+        ("size", f"{_spans(mesh['bounds'])} m"),
+        ("edges", f"{edges['min']:.3g} to {edges['max']:.3g} m"),
+        (
+            "quality",
+            f"median {quality['median']:.2g}, worst {quality['min']:.2g} near ({worst}) m; "
+            "1 is regular, 0 flat",
+        ),
+    ]
+    if mesh["pieces"] > 1:
+        rows.append(("pieces", f"{mesh['pieces']}, which share no nodes"))
+    blocks = [terminal.table(rows, indent="")]
+    for kind, members in (("regions", "cells"), ("boundaries", "facets")):
+        rows_of_kind = [
+            (f"  {name}", str(group["number"]), f"{group['elements']:,}", _spans(group["bounds"]))
+            for name, group in mesh[kind].items()
+        ]
+        blocks.append(terminal.table([(kind, "number", members, "place [m]"), *rows_of_kind], ""))
+    return "\n\n".join(
+        [*blocks, f"The mesh is in {folder}: mesh.xdmf for ParaView, mesh.msh for gmsh"]
+    )

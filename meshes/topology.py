@@ -1,0 +1,80 @@
+"""What the cells of a mesh in arrays share: edges, faces and connected pieces."""
+
+from dataclasses import dataclass
+
+import basix
+import numpy as np
+from numpy.typing import NDArray
+
+from heatline.meshes.arrays import MeshArrays
+
+type Indices = NDArray[np.int64]
+
+
+def cell_element(cell_type: str, degree: int) -> basix.finite_element.FiniteElement:
+    """The element whose nodes are a cell's nodes."""
+    return basix.create_element(
+        basix.ElementFamily.P, basix.CellType[cell_type], degree, basix.LagrangeVariant.equispaced
+    )
+
+
+def entities(cell_type: str, dim: int) -> Indices:
+    """The vertices of each of a cell's entities of one dimension; -1 is the cell, -2 its faces."""
+    return np.array(basix.topology(basix.CellType[cell_type])[dim])
+
+
+def distinct(vertices: Indices) -> tuple[Indices, Indices]:
+    """Numbers the rows so that those with the same vertices, in any order, get the same number.
+
+    Returns each row's number and each number's first row. Numbers follow first appearance.
+    """
+    rows = np.sort(vertices, axis=1)
+    base = int(rows.max(initial=0)) + 1
+    keys = [
+        rows[:, column] * base + rows[:, min(column + 1, rows.shape[1] - 1)]
+        for column in range(0, rows.shape[1], 2)
+    ]
+    order = np.lexsort(keys)
+    is_new = np.arange(len(rows)) == 0
+    for key in keys:
+        is_new[1:] |= np.diff(key[order]) != 0
+    is_first = np.zeros(len(rows), dtype=bool)
+    is_first[order[is_new]] = True
+    numbers = np.empty(len(rows), dtype=np.int64)
+    numbers[order] = (np.cumsum(is_first) - 1)[order[is_new]][np.cumsum(is_new) - 1]
+    return numbers, np.flatnonzero(is_first)
+
+
+@dataclass(frozen=True)
+class Faces:
+    """The faces of all cells, each once.
+
+    Attributes:
+        place: Where each first occurs: its cell × faces per cell + its number in that cell.
+        sides: How many cells share it; 1 on the surface.
+        sought: The face that each of the given facets is, or -1 if it is none.
+    """
+
+    vertices: Indices
+    place: Indices
+    sides: Indices
+    sought: Indices
+
+    @classmethod
+    def of(cls, cell_type: str, cells: Indices, facets: Indices) -> "Faces":
+        local = entities(cell_type, -2)
+        rows = cells[:, local].reshape(-1, local.shape[1])
+        numbers, first = distinct(np.concatenate([rows, facets]))
+        place, sought = first[first < len(rows)], numbers[len(rows) :]
+        sides = np.bincount(numbers[: len(rows)])
+        return cls(rows[place], place, sides, np.where(sought < len(place), sought, -1))
+
+
+def pieces(mesh: MeshArrays) -> NDArray[np.int32]:
+    """For each node, the number of the connected piece that it belongs to."""
+    from scipy.sparse import coo_array, csgraph
+
+    others = mesh.cells[:, 1:]
+    links = (np.repeat(mesh.cells[:, 0], others.shape[1]), others.ravel())
+    graph = coo_array((np.ones(others.size, dtype=bool), links), shape=(len(mesh.points),) * 2)
+    return csgraph.connected_components(graph, directed=False)[1]

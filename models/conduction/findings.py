@@ -1,0 +1,48 @@
+"""The answers that a conduction run opens with."""
+
+from collections.abc import Iterator
+
+from heatline.plugin import Finding
+from heatline.result import Result
+
+_MOST_NAMED = 4  # probes, and flows; the table has them all
+
+
+def flows(result: Result) -> dict[str, str]:
+    """The name of each heat flow among the quantities, with its label."""
+    names = {f"{name}_heat_flow": name for name in result.case.boundaries}
+    return names | ({"source_power": "sources"} if "source_power" in result.quantities else {})
+
+
+def findings(result: Result) -> Iterator[Finding]:
+    found, case = result.quantities, result.case
+    if "max_temperature" not in found:
+        return
+
+    def shown(name: str, sign: float = 1.0) -> str:
+        return result.model.quantity(name).show(sign * (found[name] or 0.0))
+
+    when = f"After {result.history['time'][-1]:.4g} s" if result.history else "In the steady state"
+    answer = f"{when} the body spans {shown('min_temperature')} to {shown('max_temperature')}"
+    for name in [*case.probes][:_MOST_NAMED]:
+        answer += f"; '{name}' is at {shown(f'{name}_temperature')}"
+    if result.history and shown("max_temperature_ever") != shown("max_temperature"):
+        answer += f". Earlier it reached {shown('max_temperature_ever')}"
+    yield Finding("How hot does it get?", f"{answer}.")
+
+    sizes = {name: found[name] or 0.0 for name in flows(result)}
+    largest = sorted(sizes, key=lambda name: -abs(sizes[name]))[:_MOST_NAMED]
+    clauses = []
+    for name in sorted(largest, key=lambda name: -sizes[name]):
+        if abs(sizes[name]) > 1e-9 * abs(sizes[largest[0]]):
+            is_inward, label = sizes[name] > 0, flows(result)[name]
+            amount = shown(name, 1.0 if is_inward else -1.0)
+            if name == "source_power":
+                clauses.append(f"sources {'give' if is_inward else 'take'} {amount}")
+            else:
+                clauses.append(f"{amount} {'enters' if is_inward else 'leaves'} at '{label}'")
+    if rest := sum(size != 0 for name, size in sizes.items() if name not in largest):
+        clauses.append(f"the results list {rest} more")
+    if clauses:
+        sentence = "; ".join(clauses)
+        yield Finding("Where does the heat go?", f"{sentence[0].upper()}{sentence[1:]}.")

@@ -1,0 +1,143 @@
+"""The body's mesh, and whether the case fits it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from heatline.errors import InputError
+from heatline.fem import Domain
+from heatline.keypaths import dotted
+from heatline.meshes import Layer, MeshArrays, grid
+from heatline.meshes.files import examined_domain, read_mesh
+from heatline.meshes.parts import quoted
+from heatline.meshes.topology import Faces, pieces
+from heatline.models.conduction.parameters import ConductionCase
+from heatline.parallel import Comm
+
+type Names = Mapping[str, tuple[int, ...]]
+
+_SIDES = {"left": "x-", "right": "x+", "bottom": "y-", "top": "y+", "back": "z-", "front": "z+"}
+_MOST_DIMENSIONS = {"cartesian": 3, "axisymmetric": 2, "spherical": 1}
+_ANCHOR = "give a boundary a temperature, or h or emissivity with an ambient, or add [time]"
+
+
+def body_domain(case: ConductionCase, comm: Comm, refine: int) -> tuple[Domain, list[str]]:
+    """The domain, which also knows the groups that the case calls by number, and warnings."""
+    mesh = case.mesh
+    if mesh.file is not None:
+        read = partial(read_mesh, mesh.file, mesh.scale, mesh.tags)
+        examine = partial(_examine, case)
+        domain, warnings = examined_domain(comm, read, examine, refine, mesh.geometry)
+        return _as_named(case, domain), warnings
+    axes = [[Layer(*along)] for along in zip(mesh.size or (), mesh.counts, strict=True)]
+    sides, origin = dict([*_SIDES.items()][: 2 * len(axes)]), mesh.origin or (0.0, 0.0, 0.0)
+    domain = grid(comm, axes, sides, refine=refine, origin=origin, geometry=mesh.geometry)
+    _refuse([*_misfits(case, domain, domain.dim, origin[0], {*domain.regions["body"]})], domain)
+    return _as_named(case, domain), [
+        *_clashes(case, lambda a, b: _axis(a, domain) != _axis(b, domain))
+    ]
+
+
+def _axis(side: str, domain: Domain) -> str:
+    named = {str(domain.boundaries[name][0]): name for name in domain.boundaries}
+    return _SIDES[named.get(side, side)][0]
+
+
+def _clashes(case: ConductionCase, meet: Callable[[str, str], bool]) -> Iterator[str]:
+    held = {name: boundary for name, boundary in case.boundaries.items() if boundary.temperature}
+    for first, second in combinations(held, 2):
+        if held[first] != held[second] and meet(first, second):
+            yield (
+                f"'{first}' and '{second}' meet at different fixed temperatures. The flux there is "
+                "infinite, so their heat flows grow as the mesh is refined; give one an h instead."
+            )
+
+
+def _as_named[Mesh: (Domain, MeshArrays)](case: ConductionCase, mesh: Mesh) -> Mesh:
+    def with_numbers(groups: Names, used: Mapping[str, object]) -> dict[str, tuple[int, ...]]:
+        numbered = {str(tags[0]): tags for tags in groups.values()}
+        return {**groups, **{n: numbered[n] for n in used if n in numbered and n not in groups}}
+
+    regions = with_numbers(mesh.regions, case.materials)
+    return replace(mesh, regions=regions, boundaries=with_numbers(mesh.boundaries, case.boundaries))
+
+
+def _refuse(faults: list[str], mesh: Domain | MeshArrays) -> None:
+    if faults:
+        found = f"Regions found: {quoted(mesh.regions)}. Boundaries: {quoted(mesh.boundaries)}."
+        raise InputError("\n  ".join(["The case does not fit its mesh:", *faults, found]))
+
+
+def _misfits(
+    case: ConductionCase, mesh: Domain | MeshArrays, dim: int, least_x: float, tags: set[int]
+) -> Iterator[str]:
+    named = _as_named(case, mesh)  # type: ignore[type-var]
+    for kind, noun, known in (
+        ("materials", "region", named.regions),
+        ("boundaries", "boundary", named.boundaries),
+    ):
+        for name in getattr(case, kind):
+            if name not in known:
+                yield f"{dotted((kind, name))}: the mesh has no such {noun}"
+    yield from _uncovered(case, named.regions, tags)
+    if case.time is None and not any(boundary.anchors for boundary in case.boundaries.values()):
+        yield f"nothing fixes the temperature of this steady case; {_ANCHOR}"
+    geometry = case.mesh.geometry
+    if dim > _MOST_DIMENSIONS[geometry]:
+        yield f"mesh.geometry: a {dim}D mesh cannot be {geometry}"
+    elif geometry != "cartesian" and least_x < 0:
+        yield f"mesh.geometry: x is the radius, but the mesh reaches x = {least_x:g} m"
+    for name, material in case.materials.items():
+        if material.anisotropy is not None and len(material.anisotropy) != dim:
+            yield f"{dotted(('materials', name, 'anisotropy'))}: needs a list of {dim}"
+    for name, point in case.probes.items():
+        if len(point) < dim or any(point[dim:]):
+            yield f"{dotted(('probes', name))}: needs a list of {dim} in this {dim}D mesh"
+
+
+def _uncovered(case: ConductionCase, regions: Names, tags: set[int]) -> Iterator[str]:
+    """Every cell needs exactly one material, though the mesh's regions may overlap."""
+    faults = {}
+    for tag in sorted(tags):
+        within = [name for name, own in regions.items() if tag in own]
+        given = [name for name in within if name in case.materials]
+        if not given:
+            smallest = min(within, key=lambda name: len(tags.intersection(regions[name])))
+            table = dotted(("materials", smallest))
+            faults[table] = f"the region '{smallest}' has no material; add a table [{table}]"
+        elif len(given) > 1:
+            faults[quoted(given)] = f"the regions {quoted(given)} overlap; give one a material"
+    yield from faults.values()
+
+
+def _examine(case: ConductionCase, mesh: MeshArrays) -> list[str]:
+    """Refuse a file's mesh that the case does not fit; return warnings."""
+    x, tags = mesh.points[:, 0], set(np.unique(mesh.cell_tags).tolist())
+    least_x = x.min() if x.min() < -1e-9 * np.ptp(x) else 0.0
+    _refuse([*_misfits(case, mesh, mesh.points.shape[1], least_x, tags)], mesh)
+
+    faults, nodes, known = [], {}, _as_named(case, mesh).boundaries
+    faces = Faces.of(mesh.cell_type, mesh.cells, mesh.facets)
+    piece = pieces(mesh)
+    is_anchored = np.zeros(piece.max() + 1, dtype=bool)
+    for name, boundary in case.boundaries.items():
+        own = np.isin(mesh.facet_tags, known[name])
+        nodes[name] = mesh.facets[own]
+        is_anchored[piece[nodes[name]]] |= boundary.anchors
+        if (boundary.flux or boundary.ambient) and (faces.sides[faces.sought[own]] > 1).any():
+            table = dotted(("boundaries", name))
+            faults.append(f"{table}: lies inside the body, where only a temperature can be set")
+    apart = f"The mesh is in {len(is_anchored)} pieces that share no nodes and pass no heat"
+    if case.time is None and not is_anchored.all():
+        loose = np.unique(mesh.cell_tags[~is_anchored[piece[mesh.cells[:, 0]]]])
+        names = quoted(name for name, own in mesh.regions.items() if np.isin(own, loose).any())
+        faults.append(
+            f"{apart}, and nothing fixes the temperature of one in {names}. Join them (in gmsh, "
+            f"with BooleanFragments or Coherence), or {_ANCHOR}"
+        )
+    _refuse(faults, mesh)
+    clashes = _clashes(case, lambda a, b: bool(np.isin(nodes[a], nodes[b]).any()))
+    return [*clashes, f"{apart}."] if len(is_anchored) > 1 else [*clashes]

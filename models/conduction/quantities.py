@@ -1,0 +1,146 @@
+"""What a conduction run reports."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import ufl
+
+from heatline import units
+from heatline.errors import InputError
+from heatline.fem import (
+    Domain,
+    Expr,
+    Integral,
+    Law,
+    Maximum,
+    Mean,
+    Minimum,
+    Monitor,
+    Output,
+    Peak,
+    Probe,
+    Probes,
+    Problem,
+    Quantity,
+    Solution,
+    State,
+    Value,
+)
+from heatline.fem.phase_change import transformed_share
+from heatline.keypaths import dotted
+from heatline.meshes.parts import quoted
+from heatline.models.conduction import FLOWS
+from heatline.models.conduction.parameters import ConductionCase
+from heatline.models.conduction.weak_form import Body
+from heatline.plugin import Reported
+
+_PROFILE_POINTS = 201
+_SLACK = 0.01  # of a table's range, which the temperature may leave without a warning
+
+
+def flow_descriptions(domain: Domain) -> dict[str, Reported]:
+    """Flows are per metre of each direction that the mesh leaves out."""
+    covered = domain.dim + {"cartesian": 0, "axisymmetric": 1, "spherical": 2}[domain.geometry]
+    unit = {1: "W/m²", 2: "W/m", 3: "W"}[covered]
+    return {name: Reported(meaning.partition(";")[0], unit) for name, meaning in FLOWS.items()}
+
+
+def profile_line(case: ConductionCase, domain: Domain) -> tuple[int, np.ndarray]:
+    """The body's longest axis, and points along it through the first probe or the middle."""
+    low, high = domain.bounds()
+    axis = int(np.argmax(high - low))
+    through = next(iter(case.probes.values()), (low + high) / 2)[: domain.dim]
+    points = np.tile(through, (_PROFILE_POINTS, 1))
+    points[:, axis] = np.linspace(low[axis], high[axis], _PROFILE_POINTS)
+    return axis, points
+
+
+def conduction_problem(law: Law, body: Body, case: ConductionCase, line: np.ndarray) -> Problem:
+    state, (T,) = law.state, law.state.unknowns
+    hottest = Maximum(state, T)
+    extremes = {name: (Minimum(state, T, name), Maximum(state, T, name)) for name in body.materials}
+    quantities: list[Quantity] = [
+        *(Value(f"{name}_temperature", _probe(state, case, name)) for name in case.probes),
+        Value("max_temperature", hottest),
+        Value("min_temperature", Minimum(state, T)),
+        Value("mean_temperature", Mean(T, state.dx)),
+    ]
+    if case.time is not None:
+        quantities.append(Peak("max_temperature_ever", hottest))
+    if len(extremes) > 1:
+        quantities += [Value(f"{name}_temperature_max", top) for name, (_, top) in extremes.items()]
+    if any(material.transitions for material in body.materials.values()):
+        quantities.append(Value("melted_fraction", _melted_fraction(state, body)))
+    quantities += [Value(f"{name}_heat_flow", _flow(state, body, name)) for name in case.boundaries]
+    if body.sources:
+        sources = body.sources.items()
+        powers = [Integral(Q * state.dx(name, lumped=body.lumped)) for name, Q in sources]
+        quantities.append(Value("source_power", lambda: sum(power() for power in powers)))
+
+    fields = [Output("temperature", T), Output("heat_flux", _flux(state, body), per_cell=True)]
+    samples = {
+        "profile": Probes(state, T, line),
+        "extremes": lambda: [[low(), high()] for low, high in extremes.values()],
+    }
+    axes = ("x", "y", "z") if case.mesh.geometry == "cartesian" else ("radius", "height")
+    return Problem(law, quantities, fields, samples, axes=axes)
+
+
+def _probe(state: State, case: ConductionCase, name: str) -> Probe:
+    point = case.probes[name][: state.domain.dim]
+    try:
+        return Probe(state, state.u, point, name=dotted(("probes", name)))
+    except InputError as error:
+        raise InputError(
+            f"{error}. Move it into one of the regions {quoted(state.domain.regions)}; a bare "
+            'number is in metres whatever mesh.unit is, so write others as in "5 mm".'
+        ) from None
+
+
+def _flow(state: State, body: Body, boundary: str) -> Monitor:
+    if boundary in body.fixed:
+        return lambda: body.fixed[boundary].inflow
+    if boundary in body.inflows:
+        return Integral(body.inflows[boundary] * state.ds(boundary))
+    return lambda: 0.0
+
+
+def _flux(state: State, body: Body) -> Expr:
+    fluxes = {name: material.heat_flux(state, state.u) for name, material in body.materials.items()}
+    *others, flux = fluxes.values()
+    if others:
+        region = state.by_region({name: index for index, name in enumerate(fluxes)})
+        for index, other in reversed([*enumerate(others)]):
+            flux = ufl.conditional(region < index + 0.5, other, flux)
+    return flux
+
+
+def _melted_fraction(state: State, body: Body) -> Monitor:
+    molten, whole = 0, 0
+    for name, material in body.materials.items():
+        for melting in material.transitions:
+            dx = state.dx(name, lumped=body.lumped)
+            molten += transformed_share(state.u, *state.constant([melting.start, melting.end])) * dx
+            whole += 1 * dx
+    part, volume = Integral(molten), Integral(whole)()
+    return lambda: part() / volume
+
+
+def range_warnings(case: ConductionCase, solution: Solution) -> Iterator[str]:
+    """Where the temperatures at the output times left a table, or physics."""
+    extremes = np.array(solution.samples["extremes"])
+    lowest, highest = extremes[..., 0].min(axis=0), extremes[..., 1].max(axis=0)
+    if lowest.min() <= 0:
+        yield "The temperature falls below absolute zero: more heat is drawn than can arrive."
+    for (name, material), low, high in zip(case.materials.items(), lowest, highest, strict=True):
+        for part in ("conductivity", "density", "heat_capacity"):
+            table = getattr(material, part)
+            if table is None or table.is_constant:
+                continue
+            slack = _SLACK * (table.x[-1] - table.x[0])
+            if low < table.x[0] - slack or high > table.x[-1] + slack:
+                spans = [units.show(T, "°C", 4) for T in (table.x[0], table.x[-1], low, high)]
+                yield (
+                    "{} is given from {} to {}, but the region spans {} to {}; the nearest value "
+                    "is used."
+                ).format(dotted(("materials", name, part)), *spans)

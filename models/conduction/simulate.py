@@ -1,0 +1,26 @@
+"""One conduction run."""
+
+from heatline.job import Job
+from heatline.models.conduction.laws import Laws
+from heatline.models.conduction.mesh import body_domain
+from heatline.models.conduction.parameters import ConductionCase
+from heatline.models.conduction.quantities import (
+    conduction_problem,
+    flow_descriptions,
+    profile_line,
+    range_warnings,
+)
+from heatline.models.conduction.weak_form import conduction_law
+
+
+def simulate(case: ConductionCase, job: Job) -> None:
+    domain, warnings = body_domain(case, job.comm, job.refine)
+    for warning in warnings:
+        job.warn(warning)
+    job.declare(flow_descriptions(domain))
+    law, body = conduction_law(domain, case, job.laws(Laws()))
+    axis, line = profile_line(case, domain)
+    problem = conduction_problem(law, body, case, line)
+    job.attach(axes=problem.axes, axis=axis, line=line)
+    for warning in range_warnings(case, job.solve(problem, case.time)):
+        job.warn(warning)

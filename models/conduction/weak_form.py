@@ -1,0 +1,114 @@
+"""The shared heat law, with a case's materials and boundaries:
+
+∂H(T)/∂t = ∇·(k(T) ∇T) + Q,    on a boundary a fixed T or the inflow q - h (T - T∞) - ε σ (T⁴ - T∞⁴)
+"""
+
+import math
+from dataclasses import dataclass
+
+from heatline.fem import Balance, Domain, Expr, Field, Fixed, Law, State
+from heatline.fem.functions import lookup
+from heatline.models.conduction.laws import Laws, thermal
+from heatline.models.conduction.parameters import Boundary, ConductionCase
+from heatline.models.physics.heat import Material, heat_equation
+
+_ROOM = 293.15  # K
+
+
+@dataclass(frozen=True)
+class Body:
+    """What the law is made of, each by the name of its region or boundary."""
+
+    materials: dict[str, Material]
+    sources: dict[str, Expr]
+    inflows: dict[str, Expr]
+    fixed: dict[str, Fixed]
+    lumped: bool
+
+
+def conduction_law(domain: Domain, case: ConductionCase, laws: Laws) -> tuple[Law, Body]:
+    given = _given_temperatures(case)
+    scale = min(max(max(given) - min(given), 1.0), 100.0)
+    is_round = domain.geometry != "cartesian"
+    field = Field("temperature", scale, degree=case.degree)
+    state = State(domain, [field], quadrature_degree=2 * case.degree + is_round)
+    (T,), (v,) = state.unknowns, state.tests
+
+    materials = {name: thermal(material) for name, material in case.materials.items()}
+    sources = {
+        name: laws.source(state.schedule(material.source), T, state.x, state.t)
+        for name, material in case.materials.items()
+        if material.source is not None
+    }
+    fixed, inflows = {}, {}
+    for name, boundary in case.boundaries.items():
+        if boundary.temperature is not None:
+            fixed[name] = Fixed("temperature", name, _level(state, boundary))
+        elif boundary.flux or boundary.ambient:
+            inflows[name] = _inflow(state, T, boundary, laws)
+    lumped = case.time is not None and case.degree == 1 and _has_straight_cells(domain)
+    heat = heat_equation(state, T, v, materials, inflows, sources, lumped)
+
+    is_steady = case.time is None
+    law = Law(
+        state,
+        None if is_steady else heat.storage,
+        heat.residual,
+        # Newton's method on radiation is safe from above, and all but singular near 0 K.
+        {"temperature": max(*given, _ROOM) if is_steady else _start(state, case)},
+        list(fixed.values()),
+        [Balance("energy", None if is_steady else heat.stored, [*heat.gains, *fixed.values()])],
+        symmetric=laws == Laws() and _is_symmetric(case),
+    )
+    return law, Body(materials, sources, inflows, fixed, lumped)
+
+
+def _inflow(state: State, T: Expr, boundary: Boundary, laws: Laws) -> Expr:
+    inflow = state.schedule(boundary.flux) if boundary.flux else 0
+    ambient = _level(state, boundary) if boundary.ambient else None
+    if boundary.h:
+        inflow += laws.convection(T, state.schedule(boundary.h), ambient)
+    if boundary.emissivity:
+        inflow += laws.radiation(T, lookup(state, boundary.emissivity, T), ambient)
+    return inflow
+
+
+def _level(state: State, boundary: Boundary) -> Expr:
+    """The boundary's fixed or ambient temperature, with its sine."""
+    level, amplitude, period = boundary.level, boundary.amplitude, boundary.period
+    assert level is not None
+    if not (amplitude and period):
+        return state.schedule(level)
+    state.schedule(level)  # makes steps land on its corners and jumps
+    return state.schedule(lambda t: level(t) + amplitude * math.sin(2 * math.pi * t / period))
+
+
+def _start(state: State, case: ConductionCase) -> Expr:
+    own = {n: m.initial_temperature for n, m in case.materials.items() if m.initial_temperature}
+    return state.by_region(own, case.initial.temperature) if own else case.initial.temperature
+
+
+def _given_temperatures(case: ConductionCase) -> list[float]:
+    given = [
+        T + sign * (boundary.amplitude or 0.0)
+        for boundary in case.boundaries.values()
+        if boundary.level
+        for T in boundary.level.y
+        for sign in (-1, 1)
+    ]
+    if case.time is not None:
+        given += [
+            m.initial_temperature or case.initial.temperature for m in case.materials.values()
+        ]
+    return given
+
+
+def _has_straight_cells(domain: Domain) -> bool:
+    return domain.mesh.ufl_domain().ufl_coordinate_element().degree == 1
+
+
+def _is_symmetric(case: ConductionCase) -> bool:
+    """k(T) makes the Jacobian unsymmetric, and ε(T) can make it indefinite."""
+    tables = [material.conductivity for material in case.materials.values()]
+    tables += [boundary.emissivity for boundary in case.boundaries.values() if boundary.emissivity]
+    return all(table.is_constant for table in tables)
