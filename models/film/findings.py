@@ -12,6 +12,8 @@ from heatline.units import show
 
 type Found = Mapping[str, Any]
 
+_DRY = 1e-6  # of the initial solvent; less is within the error of the time steps
+
 
 def findings(result: Result) -> Iterator[Finding]:
     case, found = result.case, result.quantities
@@ -38,6 +40,10 @@ def _worst_place(result: Result) -> str:
 
 
 def _drying(case: FilmCase, found: Found, end: float) -> Finding:
+    question = "How much solvent is left?"
+    if found["solvent_left"] < _DRY:
+        thickness = show(found["thickness"], "µm", 3)
+        return Finding(question, f"None after {show(end, 's')}: the dry film is {thickness} thick.")
     answer = (
         f"{show(found['solvent_left'], '%', 3)} after {show(end, 's')}: "
         f"{show(found['residual_solvent'], 'g/m²', 3)} in a film "
@@ -46,7 +52,7 @@ def _drying(case: FilmCase, found: Found, end: float) -> Finding:
     if case.section is not None:
         edge, inner = (show(found[f"{side}_solvent_left"], "%", 3) for side in ("edge", "inner"))
         answer += f" The edge keeps {edge}, the inner end {inner}."
-    return Finding("How much solvent is left?", answer)
+    return Finding(question, answer)
 
 
 def _boiling(case: FilmCase, found: Found, place: str) -> Finding:

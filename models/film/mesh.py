@@ -8,7 +8,7 @@ from heatline.meshes import Layer, graded, grid
 from heatline.models.film.parameters import CrossSection, FilmCase
 from heatline.parallel import Comm
 
-_TOWARD_AIR, _TOWARD_FILM = 20.0, 10.0  # the largest cell over the smallest
+_TOWARD_AIR, _TOWARD_FILM = 20.0, 20.0  # the largest cell over the smallest
 
 
 def film_domain(case: FilmCase, comm: Comm, refine: int) -> Domain:

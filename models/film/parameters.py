@@ -221,7 +221,7 @@ class Defects(Section):
 
 class Mesh(Section):
     film: int = key("Cells through the film", "", default=80, least=2, numerical=True)
-    substrate: int = key("Cells through the substrate", "", default=32, least=1, numerical=True)
+    substrate: int = key("Cells through the substrate", "", default=64, least=1, numerical=True)
     across: int | None = key(
         "Cells across a section; 24, or 64 with an open edge",
         "",

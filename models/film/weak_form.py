@@ -47,7 +47,7 @@ class Coating:
 
     def __init__(self, state: State, case: FilmCase, laws: Laws) -> None:
         self.state, self.case, self.laws = state, case, laws
-        self.v, self.T = v, T = state.unknowns
+        self.v, self.T = v, T = ufl.split(state.u)
         shrinks = state.constant(case.film.shrinks)
         self.stretch = 1 + shrinks * v
         self.φ = v / self.stretch
@@ -65,7 +65,7 @@ def _diffusion(state: State, region: str, u: Expr, test: Expr, along: Sequence[E
 
 def film_law(coat: Coating) -> Law:
     state, case, v, T, s = coat.state, coat.case, coat.v, coat.T, coat.stretch
-    w, θ = state.tests
+    w, θ = state.tests[0], state.tests[1]
     dx, ds = state.dx(lumped=True), state.ds(lumped=True)
     boundaries, dryer = state.domain.boundaries, Dryer.of(case)
     T_air, p_air = state.schedule(dryer.temperature), state.schedule(dryer.vapour_pressure)
@@ -92,8 +92,8 @@ def film_law(coat: Coating) -> Law:
 
     round_off = 1e-7 * (case.substrate.thickness or case.film.thickness)
     in_film = state.coefficient(lambda x: x[state.domain.dim - 1] > -round_off)
-    if case.substrate.thickness:
-        k_sub, C_sub = state.constant([case.substrate.conductivity, case.substrate.heat_capacity])
+    if (below := case.substrate).thickness:
+        k_sub, C_sub = map(state.constant, (below.conductivity or 0, below.heat_capacity or 0))
         residual += _diffusion(state, "substrate", T, θ, [k_sub, k_sub])
         residual += (1 - in_film) * v * w * dx("substrate")  # no solvent enters: v = 0
         heat.append((C_sub * (T - T0), dx("substrate")))
