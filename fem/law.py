@@ -16,7 +16,7 @@ type Change = Callable[[], Mapping[str, float] | None]
 class Fixed:
     """A field held at a value (a number, a schedule or an expression in x and t) on boundaries.
 
-    Where two meet, the later one holds the shared nodes.
+    Where two meet, the later one sets the shared nodes, and both share their reaction.
 
     Attributes:
         inflow: The reaction: what enters there per unit time. The solver keeps it up to date.

@@ -17,6 +17,7 @@ from heatline.schema import Solver
 _SLOW = 0.35  # an update that shrinks less than this calls for a new Jacobian
 _SHIFT_DRIFT = 1.6  # so does a step size that has changed by this factor
 _ROUND_OFF = 1e-9  # updates below this that no longer shrink are noise
+_MOST_STAGES = 200
 _REASON = PETSc.SNES.ConvergedReason
 _serial_numbers = itertools.count()
 
@@ -78,10 +79,25 @@ class Newton:
         sizes = np.delete(1 / self._row_scale, self._system.fixed_rows)
         return 1e-5 * largest(self._system.comm, float(sizes.max(initial=0.0)))
 
-    def solve(self, tolerance: float, most_iterations: int) -> bool:
+    def solve_gradually(self, tolerance: float, most_iterations: int) -> bool:
+        """As `solve`; if fixed values jump too far for that, they get there in stages."""
+        system, share = self._system, 1.0
+        for _ in range(_MOST_STAGES if system.law.fixed else 1):
+            before = system.values.copy()
+            if self.solve(tolerance if share == 1 else 1e-4, most_iterations, share):
+                if share == 1:
+                    return True
+                share = min(1.0, 1.5 * share / (1 - share))
+            elif share < 1e-3:
+                break
+            else:
+                system.values[:], share = before, share / 4
+        return False
+
+    def solve(self, tolerance: float, most_iterations: int, share: float = 1.0) -> bool:
         """Iterate from the current values. On False, `failure` says why."""
         system = self._system
-        system.impose_fixed_values()
+        system.impose_fixed_values(share)
         self._tolerance, self._most_iterations = tolerance, most_iterations
         self._weights = system.weights() * system.scale
         self._last_size = self._error = math.inf

@@ -53,6 +53,10 @@ class Camera:
     def _on_mesh(self) -> Picture:
         frames, dim = self._frames, self._frames.domain.dim
         cells = self._gather(frames.connectivity())
+        tags, regions = self._gather(frames.region_tags()), frames.problem.pictured
+        self._cells = np.isin(tags, frames.domain.region_tags(*regions)) | (not regions)
+        self._nodes, numbers = np.unique(cells[self._cells], return_inverse=True)
+        cells = numbers.reshape(-1, cells.shape[1])
         pieces = _PIECES[dim, cells.shape[1]]
         self._pieces_per_cell = len(pieces)
         per_cell = {output.name for output in self._outputs if output.per_cell}
@@ -89,10 +93,11 @@ class Camera:
         if self._probes:
             points, values = self._points, [probes() for probes in self._probes]
         else:
-            points = self._gather(frames.positions())[:, : frames.domain.dim]
+            points = self._gather(frames.positions())[self._nodes, : frames.domain.dim]
             values = []
             for output in frames.problem.fields:
                 value = self._gather(frames.values(output))
+                value = value[self._cells if output.per_cell else self._nodes]
                 value = np.linalg.norm(value, axis=1) if value.ndim == 2 else value
                 values.append(np.repeat(value, self._pieces_per_cell) if output.per_cell else value)
         picture.times.append(time)

@@ -35,6 +35,7 @@ class Problem:
         position: Where each node really is, if the mesh is a mapped one: a vector expression.
         prepare: Called on all ranks before each output, to update what is only reported.
         axes: The names of the coordinates, for pictures.
+        pictured: The regions that pictures of a 1D or 2D mesh show; by default all.
         cut: The axis and coordinate of the plane that pictures of a 3D mesh show; by default
             the middle of the thinnest side.
     """
@@ -47,6 +48,7 @@ class Problem:
     prepare: Callable[[], None] | None = None
     axes: Sequence[str] = ("x", "y", "z")
     cut: tuple[int, float] | None = None
+    pictured: Sequence[str] = ()
 
 
 @dataclass

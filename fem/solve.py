@@ -33,8 +33,8 @@ class Observer:
     def stepped(self, loop: TimeLoop, solution: Solution) -> None:
         """A step is complete."""
 
-    def interrupted(self, loop: TimeLoop, solution: Solution) -> None:
-        """The run was asked to stop, and will."""
+    def save(self, loop: TimeLoop, solution: Solution) -> None:
+        """The run was asked to stop; this is the last chance for a checkpoint."""
 
 
 def solve(
@@ -137,7 +137,7 @@ def _transient(problem: Problem, loop: TimeLoop, observer: Observer, solution: S
                 try:
                     stop_request.check(comm, f" at {stepper.time:.6g} s")
                 except HeatlineError:
-                    observer.interrupted(loop, solution)
+                    observer.save(loop, solution)
                     raise
     except SolveError:
         if solution.times and stepper.time > solution.times[-1]:

@@ -50,6 +50,7 @@ class Measure:
     kind: str
     domain: Domain
     weight: Expr
+    vertex_weight: Expr
     degree: int
     tags: tuple[int, ...] = ()
     lumped: bool = False
@@ -68,6 +69,7 @@ class Measure:
 
     def __rmul__(self, integrand: Expr) -> Form:
         metadata: dict[str, Any] = {"quadrature_degree": self.degree}
+        weight = self.vertex_weight if self.lumped else self.weight
         if self.lumped and (self.kind == "dx" or self.domain.dim > 1):
             metadata = {"quadrature_rule": "vertex", "quadrature_degree": 1}
         measure = ufl.Measure(
@@ -77,7 +79,7 @@ class Measure:
             subdomain_data=self.domain.cell_tags if self.kind == "dx" else self.domain.facet_tags,
             metadata=metadata,
         )
-        return self.weight * integrand * measure
+        return weight * integrand * measure
 
 
 class State:
@@ -100,23 +102,28 @@ class State:
         self.unknowns = ufl.split(self.u) if len(fields) > 1 else (self.u,)
         self.tests = ufl.split(test) if len(fields) > 1 else (test,)
         self.x = ufl.SpatialCoordinate(domain.mesh)
+        self.constants: list[fem.Constant] = []
+        self.coefficients: list[fem.Function] = []
         self.t = self.constant(0.0)
-        r = self.x[0]
-        weights = {"axisymmetric": 2 * math.pi * r, "spherical": 4 * math.pi * r**2}
-        weight = weights.get(domain.geometry, 1)
-        self.dx = Measure("dx", domain, weight, quadrature_degree)
-        self.ds = Measure("ds", domain, weight, quadrature_degree)
+        weight = vertex_weight = _metric_weight(domain, self.x[0])
+        if domain.geometry != "cartesian":
+            # A vertex's true share of its cell. The plain weight would leave the axis no mass.
+            at_centre = _metric_weight(domain, self.coefficient(lambda x: x[0], degree=0))
+            vertex_weight = (weight + 2 * at_centre) / 3
+        self.dx = Measure("dx", domain, weight, vertex_weight, quadrature_degree)
+        self.ds = Measure("ds", domain, weight, weight, quadrature_degree)
         self.corners: set[float] = set()
         self.jumps: set[float] = set()
         self.exposures: list[tuple[fem.Function, Expr]] = []
-        self._schedules: list[tuple[NDArray[np.float64], Callable[[float], float]]] = [
+        self._schedules: list[tuple[NDArray[np.float64], Callable[[float], ArrayLike]]] = [
             (self.t.value, float)
         ]
         self._expressions: dict[tuple[int, bytes], tuple[Expr, fem.Expression]] = {}
 
     def constant(self, value: ArrayLike) -> fem.Constant:
         """A number for a form. Unlike a Python float, it can change without recompiling."""
-        return _Constant(self.domain.mesh, np.asarray(value, dtype=np.float64))
+        self.constants.append(_Constant(self.domain.mesh, np.asarray(value, dtype=np.float64)))
+        return self.constants[-1]
 
     def schedule(
         self, value: Curve | Callable[[float], float], corners: Iterable[float] = ()
@@ -138,7 +145,13 @@ class State:
         space = fem.functionspace(self.domain.mesh, ("P" if degree else "DG", degree))
         function = fem.Function(space)
         function.x.array[:] = values(space.tabulate_dof_coordinates().T)
+        self.coefficients.append(function)
         return function
+
+    def vary(self, function: fem.Function, values: Callable[[float], ArrayLike]) -> None:
+        """Make a coefficient follow `values(time)`, an array over its nodes."""
+        function.x.array[:] = values(float(self.t))
+        self._schedules.append((function.x.array, values))
 
     def by_region(self, values: dict[str, float], elsewhere: float = 0.0) -> fem.Function:
         """A given field that is constant in each named region."""
@@ -181,7 +194,7 @@ class State:
         if label not in self._expressions:
             compiled = expr
             if not ufl.domain.extract_domains(ufl.as_ufl(expr)):
-                compiled = self.constant(float(expr))
+                compiled = _Constant(self.domain.mesh, np.float64(expr))
             self._expressions[label] = expr, jit.expression(self.domain.comm, compiled, points)
         return self._expressions[label][1]
 
@@ -193,6 +206,11 @@ class State:
             value = self.evaluator(value, points).eval(self.domain.mesh, cells)
         self.u.x.array[self.cell_dofs(field)[cells]] = value
         self.u.x.scatter_forward()
+
+
+def _metric_weight(domain: Domain, r: Expr) -> Expr:
+    weights = {"axisymmetric": 2 * math.pi * r, "spherical": 4 * math.pi * r**2}
+    return weights.get(domain.geometry, 1)
 
 
 def _element(domain: Domain, fields: tuple[Field, ...]) -> Any:

@@ -32,6 +32,8 @@ class Stepper:
     no imbalance accumulates. The sums are integrated by the same formula as the store.
     """
 
+    SAVED = ("order", "steps_at_order", "step_size", "points", "steps")  # beside the history
+
     def __init__(
         self, system: System, newton: Newton, ledger: Ledger, time: Time, start: float, end: float
     ) -> None:
@@ -48,6 +50,7 @@ class Stepper:
         widths = [*map(len, self._arrays), len(system.values), len(ledger), len(ledger)]
         parts = [slice(a, b) for a, b in pairwise(accumulate(widths, initial=0))]
         *self._parts, self.store_part, self.gained_part, self.exchanged_part = parts
+        self.nodal_parts = [*self._parts, self.store_part]
         self._own = slice(system.size)
         self._own_store = slice(self.store_part.start, self.store_part.start + system.size)
         self.history = History(sum(widths), self._most_order + 3)
@@ -72,7 +75,7 @@ class Stepper:
         now[self.exchanged_part] += np.abs(amounts)
         self._newton.forget_jacobian()
         self.order, self.steps_at_order, self.step_size = 1, 0, 0.0
-        self._points = 1
+        self.points = 1
 
     def pass_corner(self) -> None:
         """A schedule bends here, so a high-order fit to the past would mislead."""
@@ -87,7 +90,7 @@ class Stepper:
 
     def show(self, time: float) -> None:
         """Put the state at a time within the last steps, by interpolation."""
-        points = min(self._points, len(self.history))
+        points = min(self.points, len(self.history))
         values = self.history.at(time, points, slice(self.store_part.start))
         for part, array in zip(self._parts, self._arrays, strict=True):
             array[:] = values[part]
@@ -173,7 +176,8 @@ class Stepper:
         self._state.set_time(new)
         system.set_history(shift, self._past[self._parts[0]], self._past[self._own_store])
         system.values[:] = history.at(new, self.order + 1, self._parts[0])
-        return self._newton.solve(max(tolerance, _TIGHT), most_iterations)
+        solve = self._newton.solve if len(history) > 1 else self._newton.solve_gradually
+        return solve(max(tolerance, _TIGHT), most_iterations)
 
     def _norm(self, difference: Array) -> float:
         scaled = np.abs(difference) * self._system.weights()
@@ -224,7 +228,7 @@ class Stepper:
         now[self._own_store] = store - unsolved / shift
         now[self.gained_part] = (net - past[self.gained_part]) / shift
         now[self.exchanged_part] += size * exchanged
-        self._points = max(self.order + 1, 3)
+        self.points = max(self.order + 1, 3)
         self.steps += 1
         if self._exposures:
             self._expose(size)

@@ -11,15 +11,23 @@ def metric(state: State) -> Expr:
     return 4 * inverse.T * inverse
 
 
-def streamline_time(state: State, velocity: Expr, diffusivity: Expr) -> Expr:
+def streamline_time(
+    state: State, velocity: Expr, diffusivity: Expr, diffuses_across: bool = False
+) -> Expr:
     """SUPG's τ = h/(2u) (coth Pe - 1/Pe), with Pe = u h/(2 D) and h along the flow.
 
     A model adds `τ velocity·∇v` times its strong residual. In 1D that makes linear elements
     exact at the nodes.
+
+    Linear elements drop diffusion from that residual. If it `diffuses_across` thin cells as a
+    leading term, τ must not exceed the time that takes, or the step becomes unstable.
     """
     crossing_rate = ufl.sqrt(ufl.dot(velocity, metric(state) * velocity) + 1e-60)  # 2u/h
     peclet = (ufl.dot(velocity, velocity) + 1e-60) / (diffusivity * crossing_rate)
-    upwinding = ufl.conditional(peclet < 1e-2, peclet / 3, 1 / ufl.tanh(peclet) - 1 / peclet)
+    if diffuses_across:
+        peclet = crossing_rate / (diffusivity * ufl.sqrt(ufl.inner(metric(state), metric(state))))
+    coth = 1 / ufl.tanh(ufl.min_value(peclet, 20))  # UFL's derivative of tanh overflows
+    upwinding = ufl.conditional(peclet < 1e-2, peclet / 3, coth - 1 / peclet)
     return upwinding / crossing_rate
 
 
@@ -38,6 +46,7 @@ def positivity_diffusion(state: State, velocity: Expr, diffusivity: Expr, value:
         crossing_rate = ufl.dot(inverse[axis, :], velocity) / 2
         diffusion_rate = diffusivity / ufl.dot(edge, edge)
         upwinding = ufl.sqrt(crossing_rate**2 + diffusion_rate**2) - diffusion_rate
-        steepness = change**2 / (change**2 + value**2 + 1e-6)
+        # Averages 9/8 over a cell that has zero at one end, where it must be at least 1.
+        steepness = 1.5 * change**2 / (change**2 + value**2 + 1e-6)
         flux += steepness * upwinding * change * edge
     return flux

@@ -72,12 +72,12 @@ class System:
         self.imbalance = np.zeros(self.size)  # the last residual, with reactions in fixed rows
 
         self._constraints = [_Constraint(state, fixed) for fixed in law.fixed]
-        holder = np.full(len(self.values), -1)
-        for index, constraint in enumerate(self._constraints):
-            holder[constraint.dofs] = index
-        self._rows_of = [np.flatnonzero(holder[: self.size] == i) for i in range(len(law.fixed))]
-        self.fixed_rows = np.flatnonzero(holder[: self.size] >= 0).astype(PETSc.IntType)
-        self._is_fixed = (holder >= 0).astype(np.int8)
+        self._holders = np.zeros(len(self.values))
+        for constraint in self._constraints:
+            self._holders[constraint.dofs] += 1
+        self._rows_of = [c.dofs[c.dofs < self.size] for c in self._constraints]
+        self.fixed_rows = np.flatnonzero(self._holders[: self.size])
+        self._is_fixed = (self._holders > 0).astype(np.int8)
 
         self.field_of = np.zeros(len(self.values), dtype=np.int8)
         for index, field in enumerate(state.fields):
@@ -98,9 +98,12 @@ class System:
         """One over the size that each unknown's error is measured against."""
         return 1 / (self.scale + self._relative * np.abs(self.values[: self.size]))
 
-    def impose_fixed_values(self) -> None:
+    def impose_fixed_values(self, share: float = 1.0) -> None:
+        """Move the fixed nodes this share of the way to their values."""
+        before = self.values[self.fixed_rows]
         for constraint in self._constraints:
             constraint.impose(self.values)
+        self.values[self.fixed_rows] += (1 - share) * (before - self.values[self.fixed_rows])
         self.share()
 
     def share(self) -> None:
@@ -120,7 +123,7 @@ class System:
 
     def reactions(self) -> list[float]:
         """This rank's share of the inflow at each `Fixed`, from the last residual."""
-        return [float(self.imbalance[rows].sum()) for rows in self._rows_of]
+        return [float((self.imbalance[rows] / self._holders[rows]).sum()) for rows in self._rows_of]
 
     def _assemble(self, compiled: fem.Form) -> Array:
         # The C++ layer is called directly: on small meshes the wrappers cost more than the cells.

@@ -53,13 +53,13 @@ class TimeLoop:
     """
 
     def __init__(self, problem: Problem, stepper: Stepper, outputs: list[float]) -> None:
-        self._law, self.stepper = problem.law, stepper
+        self._law, self.state, self.stepper = problem.law, problem.law.state, stepper
         self._changes: list[Change] = [e.change for e in self._law.actions]
         self._changes += [switch.change for switch in self._law.switches]
-        self._followed = [q for q in problem.quantities if isinstance(q, Followed)]
-        monitors = [q.monitor for q in self._followed] + [s.monitor for s in self._law.switches]
+        self.followed = [q for q in problem.quantities if isinstance(q, Followed)]
+        monitors = [q.monitor for q in self.followed] + [s.monitor for s in self._law.switches]
         self.tracks = {id(monitor): Track(monitor, stepper.show) for monitor in monitors}
-        self._enders = [q for q in self._followed if isinstance(q, Crossing) and q.stop]
+        self._enders = [q for q in self.followed if isinstance(q, Crossing) and q.stop]
         self._stops = self._plan(outputs)
         self.fired: list[int] = []
         self.next_stop = 1
@@ -104,7 +104,7 @@ class TimeLoop:
         event = self._land_on_first_event()
         if isinstance(event, Crossing):
             event.reach(stepper.time)
-        for quantity in self._followed:
+        for quantity in self.followed:
             quantity.follow(self.tracks[id(quantity.monitor)])
         has_landed = stepper.time == stop.first
         if self.is_over:
@@ -131,7 +131,7 @@ class TimeLoop:
         for track in self.tracks.values():
             track.samples.clear()
         self._sample()
-        for quantity in self._followed:
+        for quantity in self.followed:
             quantity.follow(self.tracks[id(quantity.monitor)])
 
     def _act(self, stop: _Stop) -> None:

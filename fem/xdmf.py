@@ -153,8 +153,9 @@ class FieldFile:
             self._path,
             '<?xml version="1.0" encoding="utf-8"?>\n<Xdmf Version="3.0">\n<Domain>\n'
             '<Grid Name="fields" GridType="Collection" CollectionType="Temporal">\n'
-            f"{''.join(self._grids)}</Grid>\n</Domain>\n"
-            f'<Information Name="regions" Value={quoteattr(_printable(tags))}/>\n</Xdmf>\n',
+            f"{''.join(self._grids)}</Grid>\n"
+            f'<Information Name="regions" Value={quoteattr(_printable(tags))}/>\n'
+            "</Domain>\n</Xdmf>\n",
         )
         if len(self._grids) > 100:
             self._next_listing = began + (clock.monotonic() - began) / _LISTING_SHARE

@@ -9,16 +9,30 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from heatline.api import resume as resume
     from heatline.api import run as run
     from heatline.cases import load as load
     from heatline.errors import HeatlineError as HeatlineError
     from heatline.errors import InputError as InputError
     from heatline.errors import SolveError as SolveError
     from heatline.result import Result as Result
+    from heatline.studies.calibration import fit as fit
+    from heatline.studies.convergence import converge as converge
+    from heatline.studies.optimisation import optimize as optimize
+    from heatline.studies.study import Study as Study
+    from heatline.studies.sweeps import resume_sweep as resume_sweep
+    from heatline.studies.sweeps import sweep as sweep
 
 _HOMES = {
     "run": "api",
+    "resume": "api",
     "load": "cases",
+    "converge": "studies.convergence",
+    "sweep": "studies.sweeps",
+    "resume_sweep": "studies.sweeps",
+    "fit": "studies.calibration",
+    "optimize": "studies.optimisation",
+    "Study": "studies.study",
     "HeatlineError": "errors",
     "InputError": "errors",
     "SolveError": "errors",

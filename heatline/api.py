@@ -2,7 +2,7 @@
 
 import platform
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module, metadata
@@ -10,16 +10,23 @@ from pathlib import Path
 from typing import Any
 
 import heatline
-from heatline import keypaths
+from heatline import keypaths, units
 from heatline.casefile import to_toml
-from heatline.cases import CaseLike, load
+from heatline.cases import CaseLike, load, load_text
 from heatline.clock import phase
-from heatline.errors import HeatlineError, InputError, Interrupted, OutputError, SolveError
+from heatline.destination import Destination, staged
+from heatline.errors import (
+    HeatlineError,
+    InputError,
+    Interrupted,
+    OutputError,
+    SetupError,
+    SolveError,
+)
 from heatline.folder import RESULT_FILES, Folder, as_json
-from heatline.job import Job
 from heatline.parallel import MPI, Comm, abort_on_uncaught_errors, on_root
 from heatline.plugin import model_of
-from heatline.recorder import Destination, staged
+from heatline.restart import CHECKPOINTS, DEFAULT_INTERVAL, TICKET, Checkpoints, Ticket
 from heatline.result import Result
 from heatline.schema import Parameters
 
@@ -36,6 +43,7 @@ def run(
     fields: bool = True,
     report: bool = True,
     force: bool = False,
+    checkpoint: float | str = DEFAULT_INTERVAL,
     laws: Mapping[str, Callable[..., Any]] | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> Result:
@@ -49,6 +57,7 @@ def run(
         refine: Halves the case's cell size this many times.
         fields, report: Whether the folder gets the ParaView fields and the report.
         force: Replace the results that the folder holds.
+        checkpoint: The time by the clock between checkpoints, for `resume`.
         laws: Functions to use in place of the model's material laws, by name.
         progress: Called after each step with the stage's name and the share done.
 
@@ -58,14 +67,61 @@ def run(
     """
     comm = communicator(comm)
     parameters = prepared(case, overrides, refine, comm)
-    result = Result(model_of(parameters), parameters, warnings=[*parameters.cautions()])
-    destination = Destination(comm, progress=progress)
-    if output:
-        destination.folder = open_folder(output, case, parameters, force, comm)
-        destination.fields, destination.pictures = fields, report
-        running = Result(result.model, parameters, status="running").summary()
-        destination.opening = {"case.toml": to_toml(parameters), "summary.json": as_json(running)}
-    return carry_out(result, destination, laws)
+    if not output:
+        return _carry_out(parameters, Destination(comm, progress=progress), laws)
+    try:
+        interval = units.to_si(str(checkpoint), "s")
+    except units.UnitError as error:
+        raise InputError(f"--checkpoint: {error}") from None
+    folder = open_folder(output, case, parameters, force, comm, (*RESULT_FILES, CHECKPOINTS))
+    ticket = on_root(
+        comm, lambda: Ticket(to_toml(parameters), fields, report, interval, [*(laws or ())])
+    )
+    on_root(comm, lambda: folder.reserve(TICKET, ticket.text()))
+    destination = _destination(comm, folder, ticket, parameters, progress)
+    try:
+        return _carry_out(parameters, destination, laws)
+    except (InputError, SetupError):
+        if destination.opening is not None:
+            on_root(comm, folder.withdraw)
+        raise
+
+
+def resume(
+    folder: str | Path,
+    *,
+    comm: Comm | None = None,
+    laws: Mapping[str, Callable[..., Any]] | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> Result | None:
+    """Go on with the run that was stopped in `folder`, on any number of ranks. Collective.
+
+    Returns None if that run has come to its end already.
+    """
+    comm, path = communicator(comm), Path(folder)
+    if (ticket := on_root(comm, lambda: Ticket.read(path))) is None:
+        if on_root(comm, (path / "summary.json").exists):
+            return None
+        raise InputError(f"{path} holds no run to resume. Start one with: heatline run CASE -o DIR")
+    if set(ticket.laws) != set(laws or ()):
+        replaced = ", ".join(ticket.laws) or "none"
+        raise InputError(f"Resume from Python with the laws that this run replaced: {replaced}")
+    parameters = on_root(comm, lambda: load_text(ticket.case, path / "case.toml"))
+    opened = on_root(comm, lambda: Folder(path, resume=True))
+    return _carry_out(parameters, _destination(comm, opened, ticket, parameters, progress), laws)
+
+
+def _destination(
+    comm: Comm,
+    folder: Folder,
+    ticket: Ticket,
+    case: Parameters,
+    progress: Callable[[str, float], None] | None,
+) -> Destination:
+    running = Result(model_of(case), case, status="running").summary()
+    opening = {"case.toml": ticket.case, "summary.json": as_json(running)}
+    checkpoints = Checkpoints(comm, folder.path, ticket)
+    return Destination(comm, folder, ticket.fields, ticket.report, opening, progress, checkpoints)
 
 
 def communicator(comm: Comm | None) -> Comm:
@@ -88,19 +144,25 @@ def open_folder(
     force: bool,
     comm: Comm,
     names: tuple[str, ...] = RESULT_FILES,
+    data: Sequence[Path] = (),
 ) -> Folder:
     """The folder for a run or a study, refused if that would cost the user a file. Collective."""
     if output is True:
         label = Path(case).stem if Path(str(case)).is_file() else parameters._preset  # type: ignore[arg-type]
         return on_root(comm, lambda: Folder.fresh(label or model_of(parameters).name))
     inputs = [value for _, _, value in keypaths.leaves(parameters) if isinstance(value, Path)]
-    return on_root(comm, lambda: Folder(Path(str(output)), force, inputs=inputs, names=names))
+    return on_root(
+        comm, lambda: Folder(Path(str(output)), force, inputs=[*inputs, *data], names=names)
+    )
 
 
-def carry_out(
-    result: Result, destination: Destination, laws: Mapping[str, Callable[..., Any]] | None = None
+def _carry_out(
+    case: Parameters, destination: Destination, laws: Mapping[str, Callable[..., Any]] | None
 ) -> Result:
     """Run the model, and write all that it computed even if it stops early. Collective."""
+    from heatline.job import Job  # DOLFINx loads only now, so a bad case is refused at once
+
+    result = Result(model_of(case), case, warnings=[*case.cautions()])
     comm, began = destination.comm, time.perf_counter()
     failure: HeatlineError | None = None
     try:
@@ -115,20 +177,19 @@ def carry_out(
             raise
         failure = Interrupted("Interrupted.")
     except InputError as error:
-        if destination.opening is not None:
-            if destination.folder is not None:
-                with suppress(OSError):
-                    destination.folder.discard_if_fresh()
+        if destination.folder is None or destination.opening is not None:
             raise
         failure = error
     result.solver |= {"ranks": comm.size, "seconds": comm.bcast(time.perf_counter() - began)}
     result.versions = versions()
     if failure is not None:
         result.status, result.message = failure.status, str(failure)
-    if destination.folder is not None:
-        result.folder = destination.folder.path
+    if (folder := destination.folder) is not None:
+        result.folder = folder.path
         with phase("output"), suppress(*((OutputError,) if failure else ())):
             _write(result, destination)
+            if not isinstance(failure, Interrupted | OutputError):
+                on_root(comm, lambda: folder.remove(CHECKPOINTS, TICKET))
     if failure is not None:
         failure.result = result
         raise failure
@@ -150,6 +211,7 @@ def _write(result: Result, destination: Destination) -> None:
 
 @cache
 def versions() -> dict[str, str]:
+    import_module("heatline.fem")
     petsc = import_module("petsc4py.PETSc").Sys.getVersion()
     found = {
         "heatline": heatline.__version__,

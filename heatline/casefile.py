@@ -33,7 +33,13 @@ def as_typed(value: Any, declared: Key) -> Any:
         if units.to_si(text, declared.unit, declared.difference) == value:
             return text
         si = units.si_name(declared.unit)
-        return f"{value * 100!r} %" if si == "1" else f"{value!r} {si}"
+        return (
+            value
+            if si == "1" and value <= 1
+            else f"{value * 100!r} %"
+            if si == "1"
+            else f"{value!r} {si}"
+        )
     return str(value) if isinstance(value, Path) else value
 
 

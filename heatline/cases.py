@@ -59,12 +59,25 @@ def load(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Paramete
     return _checked(schema, tables, typed, preset, source)
 
 
+def load_text(text: str, path: Path) -> Parameters:
+    """The parameters of a case file that would hold `text` at `path`."""
+    model, preset, typed, source = _opened(_parsed(text, path), path)
+    schema = model.schema()
+    tables = _merged(schema, schema.inherit(_preset_tables(model, preset), typed), typed)
+    return _checked(schema, tables, typed, preset, source)
+
+
 def parse_setting(text: str) -> tuple[str, Any]:
     """The key and value of `KEY=VALUE` from a command line. Text needs no quotes."""
+    name, value = split_setting(text)
+    return name, parse_value(value)
+
+
+def split_setting(text: str) -> tuple[str, str]:
     match = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^=])+)=(.*)""", text, re.DOTALL)
     if match is None:
         raise InputError(f"'{text}' is not KEY=VALUE; write it as in mat.thickness=20mm")
-    return match[1].strip(), parse_value(match[2])
+    return match[1].strip(), match[2].strip()
 
 
 def parse_value(text: str) -> Any:
@@ -86,7 +99,10 @@ def _open(case: str | Path) -> tuple[Model, str, Tables, str]:
     if not path.exists() and not path.suffix:
         hint = did_you_mean(model_name, model_names())
         raise InputError(f"'{name}' is neither a file nor a model or preset. {hint}")
-    typed = _read(path)
+    return _opened(_read(path), path)
+
+
+def _opened(typed: Tables, path: Path) -> tuple[Model, str, Tables, str]:
     model_name, preset = typed.pop("model", ""), typed.pop("preset", "")
     if not isinstance(model_name, str) or not isinstance(preset, str):
         raise InputError(f'{path}: model and preset must be text, as in model = "press"')
@@ -104,7 +120,10 @@ def _open(case: str | Path) -> tuple[Model, str, Tables, str]:
 
 
 def _read(path: Path) -> Tables:
-    text = read_text(path, MAX_CASE_BYTES)
+    return _parsed(read_text(path, MAX_CASE_BYTES), path)
+
+
+def _parsed(text: str, path: Path) -> Tables:
     try:
         tables = tomllib.loads(text.replace("\u00a0", " "))
     except RecursionError:

@@ -7,10 +7,11 @@ import re
 import shutil
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from heatline.errors import InputError
+from heatline.errors import InputError, OutputError
 from heatline.textfiles import write_whole, writing
 
 MANIFEST = ".heatline-files"
@@ -70,10 +71,31 @@ class Folder:
         folder._is_fresh = True
         return folder
 
-    def discard_if_fresh(self) -> None:
-        """Leave no empty folder behind after a case was refused."""
-        if self._is_fresh:
-            self.path.rmdir()
+    def reserve(self, name: str, content: str) -> None:
+        """Write a note without yet giving up the results that the folder holds."""
+        self._is_fresh |= not self.path.exists()
+        self._check(name)
+        self._list(name, self._outdated)
+        self._outdated = [other for other in self._outdated if other != name]
+        write_whole(self.path / name, content)
+
+    def withdraw(self) -> None:
+        """Take back what was reserved, after a case was refused."""
+        with suppress(OSError, OutputError):
+            while self._ours:
+                self.remove(self._ours.pop())
+            if not self._outdated:
+                self.remove(MANIFEST)
+            if self._is_fresh:
+                self.path.rmdir()
+
+    def _list(self, name: str, others: Iterable[str] = ()) -> None:
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot make {self.path}: {error.strerror}") from None
+        write_whole(self.path / MANIFEST, "".join(f"{n}\n" for n in (*others, *self._ours, name)))
+        self._ours.append(name)
 
     def _check(self, name: str) -> None:
         file = self.path / name
@@ -94,26 +116,21 @@ class Folder:
 
     def claim(self, name: str) -> Path:
         """The path of a file that Heatline is about to write."""
+        self._check(name)
+        while self._outdated:
+            self.remove(self._outdated.pop())
         if name not in self._ours:
-            self._check(name)
-            try:
-                self.path.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(f"Cannot make {self.path}: {error.strerror}") from None
-            while self._outdated:
-                self.remove(self._outdated.pop())
-            write_whole(self.path / MANIFEST, "".join(f"{n}\n" for n in (*self._ours, name)))
-            self._ours.append(name)
+            self._list(name)
         return self.path / name
 
-    def remove(self, name: str) -> None:
-        """Delete a file or folder that Heatline wrote."""
-        file = self.path / name
-        with writing(file):
-            if file.is_dir() and not file.is_symlink():
-                shutil.rmtree(file)
-            else:
-                file.unlink(missing_ok=True)
+    def remove(self, *names: str) -> None:
+        """Delete files or folders that Heatline wrote."""
+        for file in (self.path / name for name in names):
+            with writing(file):
+                if file.is_dir() and not file.is_symlink():
+                    shutil.rmtree(file)
+                else:
+                    file.unlink(missing_ok=True)
 
     def write(self, name: str, content: str | bytes) -> None:
         write_whole(self.claim(name), content)

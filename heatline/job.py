@@ -11,12 +11,14 @@ import numpy as np
 
 from heatline import fem
 from heatline.clock import phase
+from heatline.destination import Destination
 from heatline.errors import InputError, did_you_mean
 from heatline.fem.frames import as_function
 from heatline.fem.solve import observe_steady
 from heatline.fem.transient import output_times
 from heatline.parallel import MPI, Comm, together
-from heatline.recorder import Destination, Recorder
+from heatline.plugin import Reported
+from heatline.recorder import Recorder
 from heatline.result import Result, Stage
 from heatline.schema import Time
 
@@ -74,7 +76,7 @@ class Job:
         recorder = None
         if record:
             times = output_times(time, start) if time else [0.0]
-            recorder = Recorder(self._destination, problem, stage, times)
+            recorder = Recorder(self._destination, problem, stage, times, len(self._result.stages))
         try:
             solver = self._result.case.solver
             fem.solve(
@@ -97,6 +99,13 @@ class Job:
         for name, value in quantities.items():
             self._result.model.quantity(name)
             self._result.quantities[name] = None if value is None else _plain(value)
+
+    def declare(self, quantities: Mapping[str, Reported]) -> None:
+        """Describe quantities anew for this run, as when their unit depends on the mesh."""
+        model = self._result.model
+        self._result.model = dataclasses.replace(
+            model, quantities={**model.quantities, **quantities}
+        )
 
     def warn(self, message: str) -> None:
         if message not in self._result.warnings:

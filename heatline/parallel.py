@@ -25,6 +25,13 @@ except (ImportError, RuntimeError) as missing:
         "environment that has DOLFINx 0.11."
     ) from None
 
+if MPI.COMM_WORLD.size == 1 and int(os.environ.get("OMPI_COMM_WORLD_SIZE", "1")) > 1:
+    # Each process would solve the whole case alone, and all would write the same files.
+    raise SetupError(
+        "This mpirun belongs to another MPI than mpi4py's. Use ./run -n, or the mpirun beside "
+        f"{sys.executable}."
+    )
+
 type Comm = Any
 
 _FAILURE_TAG = 32001

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from heatline import units
@@ -82,7 +83,9 @@ class Chart:
     ) -> "Chart":
         """Filled contours on a grid. `values` has a row for each y, or x and y have its shape."""
         shown = units.from_si(np.asarray(values, dtype=float), colour[1])
-        filled = self.axes.contourf(self.x(x), self.y(y), shown, levels=14, cmap=cmap)
+        levels = MaxNLocator(15).tick_values(np.nanmin(shown), np.nanmax(shown))
+        shown = np.clip(shown, levels[0], levels[-1])  # round-off beyond them would leave holes
+        filled = self.axes.contourf(self.x(x), self.y(y), shown, levels=levels, cmap=cmap)
         return self.colour_bar(filled, colour)
 
     def colour_bar(self, drawn: Any, colour: Axis) -> "Chart":

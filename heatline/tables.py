@@ -154,12 +154,35 @@ def simplified(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())
 
 
-def read_table(path: Path) -> Table:
-    """The table in a text file or a workbook."""
-    data = read_bytes(path)
-    if data.startswith(_WORKBOOK_MARKS):
-        return _workbook(data, path.name)
-    return parse_table(read_text(path), path.name)
+def is_workbook(path: Path) -> bool:
+    return read_bytes(path).startswith(_WORKBOOK_MARKS)
+
+
+def read_table(path: Path, text_only: bool = False) -> Table:
+    """The table in a text file or a workbook. With `text_only` it need hold no numbers."""
+    if is_workbook(path):
+        return _workbook(read_bytes(path), path.name)
+    text = read_text(path)
+    if text_only and not re.search(r"(?m)(^|[,;\t])\s*\"?[-+]?[\d.,]+\"?\s*($|[,;\t])", text):
+        return _table_of_text(text, path.name)
+    return parse_table(text, path.name)
+
+
+def _table_of_text(text: str, source: str) -> Table:
+    """A header and rows of cells such as `sealed` or `15 mm`."""
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    if len(lines) < 2:
+        raise InputError(f"{source} needs a header and at least one row")
+    (_, names), *rows = _split(lines, max(",;\t", key=lines[0][1].count))
+    for number, cells in rows:
+        if len(cells) != len(names):
+            raise InputError(
+                f"{source}, line {number}: {len(cells)} cells under {len(names)} names"
+            )
+    numbers = tuple(number for number, _ in rows)
+    columns = zip(names, zip(*(cells for _, cells in rows), strict=True), strict=True)
+    made = (Column(*name_and_unit(name), cells, numbers, source, ".") for name, cells in columns)
+    return Table(source, tuple(made), ())
 
 
 def parse_table(text: str, source: str) -> Table:
@@ -193,6 +216,8 @@ def _clean(cell: str) -> str:
     if not cell.isascii():
         cell = "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
         cell = cell.replace("−", "-").replace("\u200b", "").replace("’", "'")
+        if _NUMBER.fullmatch(narrow := unicodedata.normalize("NFKC", cell).strip()):
+            cell = narrow
     cell = cell.strip()
     return cell.removeprefix("'") if cell.startswith("'") else re.sub(r'^="(.*)"$', r"\1", cell)
 
@@ -306,12 +331,16 @@ def _headers(
     if not above or (width > 1 and sum(map(bool, above[-1])) < 2 and len(above[-1]) < len(first)):
         return [], 0
     last = [above[-1][0].lstrip("# "), *above[-1][1:]]
-    if len(above) > 1 and len(above[-2]) >= _filled_width(above[-1]) and _is_units_row(last):
+    if (
+        len(above) > 1
+        and _filled_width(above[-2]) >= _filled_width(above[-1])
+        and _is_units_row(last)
+    ):
         names = above[-2][: _filled_width(above[-2])]
         texts = [cell.strip("[]() ") for cell in last] + [""] * len(names)
-        pairs = zip(map(_name_and_unit, names), texts, strict=False)
+        pairs = zip(map(name_and_unit, names), texts, strict=False)
         return [(name, text or unit) for (name, unit), text in pairs], 2
-    named = [_name_and_unit(cell) for cell in last]
+    named = [name_and_unit(cell) for cell in last]
     return named[: max(_filled_width(above[-1]), min(width, len(named)))], 1
 
 
@@ -327,7 +356,7 @@ def _is_units_row(cells: list[str]) -> bool:
     return all(re.fullmatch(r"\[.*]|\(.*\)", cell) or _is_unit(cell) for cell in cells)
 
 
-def _name_and_unit(header: str) -> tuple[str, str]:
+def name_and_unit(header: str) -> tuple[str, str]:
     if match := re.fullmatch(r"(.*?)\s*(?:\[(.*)]|\((.*)\))", header):
         return match[1], (match[2] or match[3] or "").strip()
     if (match := re.fullmatch(r"(.+?)\s*(?:/|,| in )\s*(.+)", header)) and _is_unit(match[2]):

@@ -72,12 +72,19 @@ def writing(path: Path) -> Iterator[None]:
         ) from None
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
-    """Replace a file in one step, so that a reader or a crash never meets half of it."""
+def write_whole(path: Path, content: str | bytes, durable: bool = False) -> None:
+    """Replace a file in one step, so that a reader or a crash never meets half of it.
+
+    A `durable` one is on the disk before it takes the old one's place.
+    """
     draft = path.with_name(f".{path.name}.part")
     with writing(path):
         try:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            with draft.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

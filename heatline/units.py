@@ -146,7 +146,10 @@ def to_si(text: str, like: str, difference: bool = False) -> float:
     if not typed:
         return value
     # Rounding makes "15 mm", "1.5 cm" and 0.015 the very same float.
-    converted = float(f"{matching(typed, like, difference).to_si(value):.15g}")
+    given = matching(typed, like, difference)
+    converted = (
+        value if (given.factor, given.offset) == (1, 0) else float(f"{given.to_si(value):.15g}")
+    )
     if not math.isfinite(converted):
         raise UnitError(f"'{text}' is too large")
     return converted
@@ -160,4 +163,5 @@ def from_si(value: Any, shown: str, difference: bool = False) -> Any:
 def show(value: float, shown: str, digits: int = 5, difference: bool = False) -> str:
     """An SI value as text in the unit `shown`, such as '160 °C'."""
     label = "" if shown in _DIMENSIONLESS else f" {shown}"
-    return f"{from_si(value, shown, difference):.{digits}g}{label}"
+    rounded = float(f"{from_si(value, shown, difference):.{digits}g}")
+    return f"{rounded:.{max(digits, 6)}g}{label}"

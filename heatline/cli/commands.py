@@ -1,12 +1,14 @@
 """The commands that look at, write and run one case."""
 
+from shlex import quote
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import heatline
-from heatline.cli import options, terminal
-from heatline.errors import HeatlineError
+from heatline import clock
+from heatline.cli import mesh, options, studies, terminal
+from heatline.errors import HeatlineError, Interrupted, OutputError
 
 if TYPE_CHECKING:
     from heatline.result import Result
@@ -53,7 +55,7 @@ def new(case: options.Case, settings: options.Settings = None) -> None:
 
 @app.command()
 def run(
-    case: options.Case,
+    case: options.OptionalCase = None,
     settings: options.Settings = None,
     output: options.Output = None,
     refine: options.Refine = 0,
@@ -61,27 +63,48 @@ def run(
     no_fields: options.NoFields = False,
     no_report: options.NoReport = False,
     force: options.Force = False,
+    resume: options.Resume = None,
+    checkpoint: Annotated[
+        str, typer.Option(metavar="TIME", help="Time by the clock between checkpoints.")
+    ] = "5 min",
+    profile: Annotated[bool, typer.Option("--profile", help="Show where the time went.")] = False,
 ) -> None:
     """Solve a case, and write its summary, history, ParaView fields and report."""
+    options.check_resume(resume, case, settings, output, refine, force)
     try:
         with terminal.progress_bar() as progress:
-            result = heatline.run(
-                case,
-                options.overrides(settings),
-                output=output or True,
-                refine=refine,
-                fields=not no_fields,
-                report=not no_report,
-                force=force,
-                progress=progress,
-            )
+            if resume is not None:
+                result = heatline.resume(resume, progress=progress)
+            else:
+                result = heatline.run(
+                    str(case),
+                    options.overrides(settings),
+                    output=output or True,
+                    refine=refine,
+                    fields=not no_fields,
+                    report=not no_report,
+                    force=force,
+                    checkpoint=checkpoint,
+                    progress=progress,
+                )
     except HeatlineError as error:
         if error.result is not None:
             if json:
                 _show(error.result, json)
-            error.args = (f"{error} The results so far are in {error.result.folder}.",)
+            folder = error.result.folder
+            error.args = (f"{error} The results so far are in {folder}.",)
+            if isinstance(error, Interrupted | OutputError):
+                error.args = (f"{error} Go on with: heatline run --resume {quote(str(folder))}",)
         raise
-    _show(result, json)
+    if result is not None:
+        _show(result, json)
+    elif resume is not None:
+        summary = (resume / "summary.json").read_text("utf-8").rstrip()
+        terminal.say(summary if json else f"The run in {resume} has ended; nothing is left to do.")
+    if profile:
+        spent = clock.seconds()
+        rows = [(name, f"{s:.2f} s", f"{s / sum(spent.values()):.0%}") for name, s in spent.items()]
+        terminal.say(f"\nTime on rank 0\n{terminal.table(rows)}", "stderr" if json else "stdout")
 
 
 def _show(result: "Result", json: bool) -> None:
@@ -96,6 +119,10 @@ def _show(result: "Result", json: bool) -> None:
     findings = [f"{found.question} {found.answer}" for found in result.model.findings_of(result)]
     closing = f"Solved in {result.solver['seconds']:.1f} s. Results are in {result.folder}"
     terminal.say("\n\n".join(filter(None, ["\n".join(findings), terminal.table(rows), closing])))
+
+
+for command in (mesh.mesh, studies.converge, studies.sweep, studies.fit, studies.optimize):
+    app.command()(command)
 
 
 @app.command()

@@ -5,8 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
-Case = Annotated[
-    str, typer.Argument(metavar="CASE", help="A TOML file, a preset (see `list`) or a model.")
+from heatline.errors import InputError
+
+_CASE = "A TOML file, a preset (see `list`) or a model."
+Case = Annotated[str, typer.Argument(metavar="CASE", help=_CASE)]
+OptionalCase = Annotated[str | None, typer.Argument(metavar="CASE", help=_CASE)]
+Resume = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Go on with what was interrupted in this folder.")
 ]
 Settings = Annotated[
     list[str] | None,
@@ -27,3 +32,11 @@ def overrides(settings: list[str] | None) -> dict[str, Any]:
     from heatline.cases import parse_setting
 
     return dict(map(parse_setting, settings or ()))
+
+
+def check_resume(resume: Path | None, case: str | None, *others: object) -> None:
+    """Either a case is given, or a folder to resume and nothing that would change its case."""
+    if resume is None and case is None:
+        raise InputError("Name a case: a TOML file, or a preset from `heatline list`.")
+    if resume is not None and (case or any(others)):
+        raise InputError("--resume takes the case and its settings from the folder; give it alone.")

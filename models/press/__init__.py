@@ -14,6 +14,7 @@ model = Model(
     simulate=f"{__name__}.simulate:simulate",
     findings=f"{__name__}.findings:findings",
     figures=f"{__name__}.figures:figures",
+    comparisons=f"{__name__}.verification:comparisons",
     presets=Path(__file__).with_name("presets"),
     default_preset="mdf",
     quantities={

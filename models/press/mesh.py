@@ -5,7 +5,7 @@ from heatline.meshes import Layer, graded, grid
 from heatline.models.press.parameters import PressCase
 from heatline.parallel import Comm
 
-_TOWARD_PLATEN, _TOWARD_RIM = 2.0, 12.0  # the largest cell over the smallest
+_TOWARD_PLATEN, _TOWARD_RIM = 2.0, 6.0  # the largest cell over the smallest
 
 
 def half_spans(case: PressCase) -> list[float]:

@@ -77,8 +77,8 @@ class Press(Section):
 
 
 class Mesh(Section):
-    across: int = key("Cells over half the thickness", "", default=20, least=2, numerical=True)
-    along: int = key("Cells from the centre to the rim", "", default=20, least=2, numerical=True)
+    across: int = key("Cells over half the thickness", "", default=24, least=2, numerical=True)
+    along: int = key("Cells from the centre to the rim", "", default=18, least=2, numerical=True)
 
 
 class PressCase(Parameters):

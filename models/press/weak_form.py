@@ -27,7 +27,9 @@ FIELDS = (Field("temperature", scale=100.0), Field("pressure", scale=1e5), Field
 
 # The rim passes m = ρ × _RIM_CONDUCTANCE × (p - p_room), which all but fixes its pressure.
 _RIM_CONDUCTANCE = 1e-3  # m/(s Pa)
-_RIM_MIXING = 0.01  # m/s; rounds the switch from inflow to outflow, which makes Newton cycle
+# Rounds the switch from inflow to outflow, which makes Newton cycle. It also mixes in room air:
+# at 0.01 m/s that takes 0.0005 off the mean moisture, at this value less than 0.00001.
+_RIM_MIXING = 1e-4  # m/s
 
 
 class Gas:
@@ -54,7 +56,14 @@ class Densities:
 class Mat:
     """What the mat stores and what flows in it, as functions of T, p and the air fraction."""
 
-    def __init__(self, state: State, case: PressCase, laws: Laws, unknowns: tuple[Expr, ...]):
+    def __init__(
+        self,
+        state: State,
+        case: PressCase,
+        laws: Laws,
+        unknowns: tuple[Expr, ...],
+        stabilised: bool = True,
+    ) -> None:
         self.state, self.case, self.laws = state, case, laws
         self.gas = gas = Gas(*unknowns) if case.mat.air else Gas(*unknowns, 0)
         T, p = gas.T, gas.p
@@ -75,13 +84,16 @@ class Mat:
         ja = 0 * u
         if case.mat.air:
             D = ε * laws.diffusivity(T, p) / state.constant(case.mat.tortuosity)
-            ρ, y, rate = gas.ρ, gas.y, state.rate
+            ρ, y = gas.ρ, gas.y
             ja = ρ * (y * u - D * grad(y))
+        if case.mat.air and stabilised:
             # Pressure is elliptic; what is advected is the composition. Its stabilisation is a
-            # flux of air against vapour, so that mass and energy stay conserved.
-            imbalance = ε * ρ * rate(y) + ρ * dot(u, grad(y)) - y * ρs * rate(X)
-            self.supg = -streamline_time(state, u, D) * u * imbalance
-            ja += self.supg
+            # flux of air against vapour, so that mass and energy stay conserved. τ is O(h²), so
+            # the residual can omit sorption, whose far larger store makes short steps unstable.
+            τ = streamline_time(state, u, D, diffuses_across=True)
+            change = τ * state.rate(y)
+            change /= ufl.sqrt(1 + change**2 / (y**2 + 1e-6))  # at most y, even in a jump
+            ja -= ρ * u * (ε * change + τ * dot(u, grad(y)))
             ja -= ρ * positivity_diffusion(state, u, D, y)
         jv = gas.ρ * u - ja
         k = laws.conductivity(T, X, ρs)
@@ -107,8 +119,9 @@ def rim_outflow(mat: Mat) -> Densities:
         raise InputError("ambient.humidity: the vapour alone would exceed ambient.pressure")
     pressure = ambient.pressure if mat.case.mat.air else vapour
     room = Gas(*state.constant([ambient.temperature, pressure, 1 - vapour / pressure]))
-    m = _RIM_CONDUCTANCE * gas.ρ * (gas.p - room.p)
-    exchange = smooth_abs(m / 2, _RIM_MIXING * gas.ρ)
+    conductance, mixing = state.constant([_RIM_CONDUCTANCE, _RIM_MIXING])
+    m = conductance * gas.ρ * (gas.p - room.p)
+    exchange = smooth_abs(m / 2, mixing * gas.ρ)
 
     def carried(inside: Expr, outside: Expr) -> Expr:
         return m * (inside + outside) / 2 + exchange * (inside - outside)
@@ -139,7 +152,9 @@ def starting_values(mat: Mat) -> dict[str, Expr]:
 def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, Mat]:
     state = State(domain, FIELDS if case.mat.air else FIELDS[:2], quadrature_degree=3)
     mat = Mat(state, case, laws, state.unknowns)
-    dx, ds = state.dx, state.ds
+    # All is taken at the vertices. Between them the isotherm could be asked for a humidity above
+    # one, and a consistent mass would chill the node next to a platen that is hot at once.
+    dx, ds, rim = state.dx(lumped=True), state.ds, state.ds(lumped=True)
     outflow = rim_outflow(mat) if "rim" in domain.boundaries else None
 
     storage, residual, gains = 0, 0, {}
@@ -148,8 +163,8 @@ def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, Mat]:
         residual -= dot(getattr(mat.flux, name), grad(v)) * dx
         gains[name] = []
         if outflow is not None:
-            residual += getattr(outflow, name) * v * ds("rim")
-            gains[name].append(-getattr(outflow, name) * ds("rim"))
+            residual += getattr(outflow, name) * v * rim("rim")
+            gains[name].append(-getattr(outflow, name) * rim("rim"))
 
     platens = {"upper platen": case.platen.temperature}
     if not case.is_symmetric:

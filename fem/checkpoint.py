@@ -1,0 +1,107 @@
+"""The state of a time loop on disk, to be read back on any number of ranks.
+
+Each rank writes its own values with the cells that they belong to. A reader takes from each part
+the cells that it now holds, so no rank ever has a whole field.
+"""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from dolfinx import la
+
+from heatline.fem.system import Array
+from heatline.fem.transient import TimeLoop
+from heatline.parallel import together
+from heatline.textfiles import writing
+
+
+def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    with writing(path), path.open("wb") as file:
+        np.savez(file, **arrays)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _distributed(loop: TimeLoop) -> dict[str, tuple[Array, np.ndarray]]:
+    """Every array that lives on the mesh, with its positions in each cell."""
+    stepper, state = loop.stepper, loop.state
+    unknowns = np.hstack([state.cell_dofs(field.name) for field in state.fields])
+    dofmaps = [unknowns, *(f.function_space.dofmap.list for f, _ in state.exposures), unknowns]
+    arrays = {
+        f"past {age} part {index}": (stepper.history[age][part], dofmap)
+        for age in range(len(stepper.history))
+        for index, (part, dofmap) in enumerate(zip(stepper.nodal_parts, dofmaps, strict=True))
+    }
+    if loop.fired:  # a change may have set coefficients from the solution of its moment
+        for index, function in enumerate(state.coefficients):
+            arrays[f"coefficient {index}"] = function.x.array, function.function_space.dofmap.list
+    return arrays
+
+
+def _cell_numbers(loop: TimeLoop) -> np.ndarray:
+    return np.asarray(loop.state.domain.mesh.topology.original_cell_index)
+
+
+def save(loop: TimeLoop, folder: Path) -> dict[str, Any]:
+    """Write this rank's part into `folder`. Returns the rest, as plain data. Collective."""
+    stepper, state, comm = loop.stepper, loop.state, loop.state.domain.comm
+    ghosted = la.vector(state.space.dofmap.index_map, state.space.dofmap.index_map_bs)
+    for age in range(len(stepper.history)):
+        ghosted.array[:] = stepper.history[age][stepper.store_part]
+        ghosted.scatter_forward()
+        stepper.history[age][stepper.store_part] = ghosted.array
+    arrays: dict[str, Any] = {"cells": _cell_numbers(loop)}
+    dofmap_names: dict[int, str] = {}
+    for name, (values, dofmap) in _distributed(loop).items():
+        arrays[name] = values
+        arrays[dofmap_names.setdefault(id(dofmap), f"{name} dofs")] = dofmap
+        arrays[f"{name} map"] = dofmap_names[id(dofmap)]
+    together(comm, lambda: write_arrays(folder / f"part-{comm.rank}.npz", arrays))
+    sums = slice(stepper.gained_part.start, None)
+    return {
+        "parts": comm.size,
+        "cells": state.domain.cell_count,
+        "times": stepper.history.times,
+        "sums": [stepper.history[age][sums].tolist() for age in range(len(stepper.history))],
+        "stepper": {name: getattr(stepper, name) for name in stepper.SAVED},
+        "next_stop": loop.next_stop,
+        "fired": loop.fired,
+        "constants": [constant.value.tolist() for constant in state.constants if loop.fired],
+        "tracks": [track.samples for track in loop.tracks.values()],
+        "quantities": [quantity.memory for quantity in loop.followed],
+    }
+
+
+def restore(loop: TimeLoop, folder: Path, saved: Mapping[str, Any]) -> None:
+    """Put a new loop where the saved one stood. Collective."""
+    stepper, state = loop.stepper, loop.state
+    if saved["cells"] != state.domain.cell_count:
+        raise ValueError("its mesh is not that of the case")
+    loop.replay(saved["fired"])
+    for constant, value in zip(state.constants, saved["constants"], strict=False):
+        constant.value = value
+    stepper.history.keep(0)
+    for time, sums in reversed(list(zip(saved["times"], saved["sums"], strict=True))):
+        stepper.history.push(time)[stepper.gained_part.start :] = sums
+
+    def read() -> None:
+        for part in range(saved["parts"]):
+            with np.load(folder / f"part-{part}.npz") as file:
+                _, ours, theirs = np.intersect1d(
+                    _cell_numbers(loop), file["cells"], return_indices=True
+                )
+                for name, (values, dofmap) in _distributed(loop).items() if len(ours) else ():
+                    values[dofmap[ours]] = file[name][file[str(file[f"{name} map"])][theirs]]
+
+    together(state.domain.comm, read)
+    for name in stepper.SAVED:
+        setattr(stepper, name, saved["stepper"][name])
+    loop.next_stop = saved["next_stop"]
+    for track, samples in zip(loop.tracks.values(), saved["tracks"], strict=True):
+        track.samples = [tuple(sample) for sample in samples]
+    for quantity, memory in zip(loop.followed, saved["quantities"], strict=True):
+        quantity.memory = memory
+    stepper.show(stepper.time)

@@ -1,0 +1,189 @@
+"""The study commands."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import heatline
+from heatline.cli import options, terminal
+from heatline.errors import InputError
+
+if TYPE_CHECKING:
+    from heatline.studies.study import Study
+
+Group = Annotated[int, typer.Option(metavar="N", help="Under mpirun, the ranks for each case.")]
+Limits = Annotated[
+    list[str] | None,
+    typer.Option("--limit", metavar="TEXT", help='Such as "core_cure >= 85 %". Repeatable.'),
+]
+# Studies write no fields; the option is taken so that one set of options serves all commands.
+NoFields = Annotated[bool, typer.Option("--no-fields", hidden=True)]
+_MOST_ROWS, _MOST_COLUMNS = 25, 7
+
+
+def _repeatable(name: str, metavar: str, meaning: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=f"{meaning} Repeatable.")
+
+
+def _pairs(texts: list[str] | None, optional: bool = False) -> dict[str, Any]:
+    from heatline.cases import split_setting
+
+    pairs = [(t, None) if optional and "=" not in t else split_setting(t) for t in texts or ()]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("A key or column is named twice; name each once")
+    return dict(pairs)
+
+
+def _shared(output: Path | None, refine: int, no_report: bool, force: bool) -> dict[str, Any]:
+    return {"output": output or True, "refine": refine, "report": not no_report, "force": force}
+
+
+def _show(study: "Study", json: bool) -> None:
+    from heatline.folder import as_json
+
+    terminal.warn(study.warnings)
+    if json:
+        terminal.say(as_json(study.summary()).rstrip())
+        return
+    rows = [[*row[:-1][: _MOST_COLUMNS - 1], row[-1]] for row in study.digest[: _MOST_ROWS + 1]]
+    findings = "\n".join(f"{found.question} {found.answer}" for found in study.findings)
+    terminal.say(f"{findings}\n\n{terminal.table(rows)}\n\nAll results are in {study.folder}")
+
+
+def converge(
+    case: options.Case,
+    target: Annotated[
+        str | None, typer.Option(metavar="ERROR", help="Refine until this is met, such as 0.1%.")
+    ] = None,
+    quantities: Annotated[
+        list[str] | None, _repeatable("--quantity", "NAME", "Study this quantity alone.")
+    ] = None,
+    levels: Annotated[int, typer.Option(metavar="N", help="Meshes to start with.")] = 4,
+    budget: Annotated[str, typer.Option(metavar="TIME", help="Most time to spend.")] = "10 min",
+    settings: options.Settings = None,
+    output: options.Output = None,
+    refine: options.Refine = 0,
+    json: options.Json = False,
+    no_fields: NoFields = False,
+    no_report: options.NoReport = False,
+    force: options.Force = False,
+) -> None:
+    """Estimate each quantity's error by refining the mesh and the time steps."""
+    study = heatline.converge(
+        case,
+        options.overrides(settings),
+        target=target,
+        quantities=quantities or (),
+        levels=levels,
+        budget=budget,
+        **_shared(output, refine, no_report, force),
+    )
+    _show(study, json)
+
+
+def sweep(
+    case: options.OptionalCase = None,
+    vary: Annotated[
+        list[str] | None,
+        _repeatable("--vary", "KEY=VALUES", "A list 10mm,15mm or a range 10mm:20mm:5."),
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A column a key, a row a case.")
+    ] = None,
+    limits: Limits = None,
+    group: Group = 1,
+    resume: options.Resume = None,
+    settings: options.Settings = None,
+    output: options.Output = None,
+    refine: options.Refine = 0,
+    json: options.Json = False,
+    no_fields: NoFields = False,
+    no_report: options.NoReport = False,
+    force: options.Force = False,
+) -> None:
+    """Run a case for many values, spread over the ranks."""
+    options.check_resume(resume, case, vary, table, limits, settings, output, refine, force)
+    if resume is not None:
+        study = heatline.resume_sweep(resume, group=group, report=not no_report)
+    else:
+        study = heatline.sweep(
+            str(case),
+            _pairs(vary),
+            options.overrides(settings),
+            table=table,
+            limits=limits or (),
+            group=group,
+            **_shared(output, refine, no_report, force),
+        )
+    _show(study, json)
+
+
+def fit(
+    case: options.Case,
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A table of measurements.")],
+    free: Annotated[
+        list[str] | None,
+        _repeatable("--free", "KEY", "A key to calibrate; or KEY=START, or KEY=LOW:HIGH."),
+    ] = None,
+    names: Annotated[
+        list[str] | None,
+        _repeatable("--map", "COLUMN=NAME", 'Such as "T1=core_temperature [°C]".'),
+    ] = None,
+    group: Group = 1,
+    settings: options.Settings = None,
+    output: options.Output = None,
+    refine: options.Refine = 0,
+    json: options.Json = False,
+    no_fields: NoFields = False,
+    no_report: options.NoReport = False,
+    force: options.Force = False,
+) -> None:
+    """Calibrate keys against measurements; the folder's case.toml is the calibrated case."""
+    study = heatline.fit(
+        case,
+        data,
+        _pairs(free, optional=True),
+        options.overrides(settings),
+        names=_pairs(names),
+        group=group,
+        **_shared(output, refine, no_report, force),
+    )
+    _show(study, json)
+
+
+def optimize(
+    case: options.Case,
+    minimize: Annotated[
+        str | None,
+        typer.Option("--minimize", "--minimise", metavar="NAME", help="A key or a quantity."),
+    ] = None,
+    maximize: Annotated[
+        str | None,
+        typer.Option("--maximize", "--maximise", metavar="NAME", help="A key or a quantity."),
+    ] = None,
+    vary: Annotated[
+        list[str] | None, _repeatable("--vary", "KEY=LOW:HIGH", "A key that may move.")
+    ] = None,
+    limits: Limits = None,
+    group: Group = 1,
+    settings: options.Settings = None,
+    output: options.Output = None,
+    refine: options.Refine = 0,
+    json: options.Json = False,
+    no_fields: NoFields = False,
+    no_report: options.NoReport = False,
+    force: options.Force = False,
+) -> None:
+    """Find the best setting within process limits."""
+    study = heatline.optimize(
+        case,
+        _pairs(vary),
+        options.overrides(settings),
+        minimize=minimize,
+        maximize=maximize,
+        limits=limits or (),
+        group=group,
+        **_shared(output, refine, no_report, force),
+    )
+    _show(study, json)

@@ -1,0 +1,149 @@
+"""What an unfinished run leaves in its folder so that it can go on.
+
+`resume.json` holds the case and is written before any work. `checkpoint/state.json` names the
+last whole checkpoint; it is replaced in one step, and only after the next one is on the disk.
+"""
+
+import json
+import shutil
+import time
+import uuid
+import zipfile
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from heatline.errors import InputError, OutputError
+from heatline.parallel import Comm, on_root
+from heatline.result import Picture
+from heatline.textfiles import write_whole, writing
+
+if TYPE_CHECKING:
+    from heatline.fem import Solution
+    from heatline.fem.transient import TimeLoop
+
+RESTART_FORMAT = 1
+TICKET, CHECKPOINTS = "resume.json", "checkpoint"
+DEFAULT_INTERVAL = 300.0  # s
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """All that is needed to start a run again."""
+
+    case: str
+    fields: bool
+    report: bool
+    interval: float
+    laws: list[str]
+    run: str = field(default_factory=lambda: uuid.uuid4().hex)
+    format: int = RESTART_FORMAT
+
+    def text(self) -> str:
+        return json.dumps(asdict(self), indent=1)
+
+    @classmethod
+    def read(cls, folder: Path) -> "Ticket | None":
+        if not (folder / TICKET).exists():
+            return None
+        try:
+            entries = json.loads((folder / TICKET).read_text("utf-8"))
+            if entries["format"] != RESTART_FORMAT:
+                raise InputError(f"The run in {folder} is of a newer format; upgrade Heatline")
+            return cls(**entries)
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(f"{folder / TICKET} is damaged; start the run again") from None
+
+
+class Checkpoints:
+    """Saves and restores the recorded solves of one run, which it knows by their order.
+    Solves before the saved one are computed again. Collective."""
+
+    def __init__(self, comm: Comm, folder: Path, ticket: Ticket) -> None:
+        self._comm, self._folder, self._ticket = comm, folder / CHECKPOINTS, ticket
+        self._saved: dict[str, Any] = on_root(comm, self._read)
+        self._last = time.monotonic()
+
+    def _read(self) -> dict[str, Any]:
+        index = self._folder / "state.json"
+        try:
+            saved = json.loads(index.read_text("utf-8")) if index.exists() else {}
+        except (OSError, ValueError) as error:
+            raise self._damaged(error) from None
+        return saved if saved.get("run") == self._ticket.run else {}
+
+    def _damaged(self, error: Exception) -> InputError:
+        return InputError(
+            f"The checkpoint in {self._folder} cannot be used ({error}). Remove that folder to "
+            "resume from the start."
+        )
+
+    def is_due(self) -> bool:
+        return self._comm.bcast(time.monotonic() - self._last >= self._ticket.interval)
+
+    def save(
+        self, ordinal: int, loop: "TimeLoop", solution: "Solution", picture: Picture | None
+    ) -> None:
+        from heatline.fem import checkpoint
+
+        if ordinal < self._saved.get("solve", 0):
+            return
+        name = "b" if self._saved.get("folder") == "a" else "a"
+        draft = self._folder / name
+
+        def prepare() -> None:
+            shutil.rmtree(draft, ignore_errors=True)
+            with writing(draft):
+                draft.mkdir(parents=True)
+            arrays = {f"sample {key}": np.array(rows) for key, rows in solution.samples.items()}
+            if picture is not None:
+                arrays |= {f"picture {key}": np.array(rows) for key, rows in picture.values.items()}
+                arrays |= {"times": np.array(picture.times), "points": np.array(picture.points)}
+            checkpoint.write_arrays(draft / "figures.npz", arrays)
+
+        def publish() -> None:
+            write_whole(self._folder / "state.json", json.dumps(saved), durable=True)
+            shutil.rmtree(self._folder / ("a" if name == "b" else "b"), ignore_errors=True)
+
+        try:
+            on_root(self._comm, prepare)
+            saved = {"format": RESTART_FORMAT, "run": self._ticket.run, "folder": name}
+            saved |= {"solve": ordinal, "loop": checkpoint.save(loop, draft)}
+            saved |= {"times": solution.times, "history": solution.history}
+            on_root(self._comm, publish)
+        except OutputError:
+            on_root(self._comm, lambda: shutil.rmtree(draft, ignore_errors=True))
+            raise
+        self._saved, self._last = {"solve": ordinal, "folder": name}, time.monotonic()
+
+    def restore(
+        self, ordinal: int, loop: "TimeLoop", solution: "Solution", picture: Picture | None
+    ) -> bool:
+        """Whether this solve had a checkpoint."""
+        from heatline.fem import checkpoint
+
+        saved = self._saved
+        if saved.get("solve") != ordinal or "loop" not in saved:
+            return False
+        folder = self._folder / saved["folder"]
+
+        def figures() -> dict[str, Any]:
+            with np.load(folder / "figures.npz") as file:
+                if picture is not None:
+                    picture.times, picture.points = file["times"].tolist(), list(file["points"])
+                    picture.values = _named(file, "picture ")
+                return _named(file, "sample ")
+
+        try:
+            checkpoint.restore(loop, folder, saved["loop"])
+            solution.samples = on_root(self._comm, figures)
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+            raise self._damaged(error) from None
+        solution.times, solution.history = saved["times"], saved["history"]
+        return True
+
+
+def _named(file: Any, prefix: str) -> dict[str, list[Any]]:
+    return {name[len(prefix) :]: list(file[name]) for name in file if name.startswith(prefix)}

@@ -1,0 +1,1 @@
+"""Convergence studies, sweeps, fits and optimisation, for any model."""

@@ -1,0 +1,357 @@
+"""`fit`: keys calibrated against measurements by least squares, with their uncertainty."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import least_squares
+from scipy.special import stdtrit
+
+from heatline import units
+from heatline.api import OutputPlace
+from heatline.cases import CaseLike, load
+from heatline.errors import InputError, SolveError
+from heatline.parallel import Comm, on_root
+from heatline.plugin import Finding
+from heatline.schema import Parameters
+from heatline.studies.keys import Knob, clocks, finer_steps
+from heatline.studies.measurements import read_measurements
+from heatline.studies.study import Setting, Study, setting
+from heatline.studies.trials import Trial, accepts, farm
+
+type Array = np.ndarray
+
+_STEP = 5e-3  # of each key, for derivatives; well above the noise of adaptive steps
+_MOST_OUTPUTS = 200  # a longer log is compared with a spline through this many outputs
+_MOST_FOLDS, _HISTORY_FOLDS = 12, 5
+_INSEPARABLE = 0.98  # a correlation beyond which two keys act as one
+
+
+def fit(
+    case: CaseLike,
+    data: str | Path,
+    free: Sequence[str] | Mapping[str, Any],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    names: Mapping[str, str] | None = None,
+    group: int = 1,
+    output: OutputPlace = None,
+    comm: Comm | None = None,
+    refine: int | None = None,
+    report: bool = True,
+    force: bool = False,
+) -> Study:
+    """Calibrate keys, starting from the case's values. Collective.
+
+    Args:
+        data: A table with columns named after quantities, and `time` or keys of the case.
+        free: The keys to calibrate; or each with its range "LOW:HIGH", a start, or None.
+        names: Maps other column names: {"T1": "core_temperature [°C]"}.
+        group: The ranks that work on each case.
+
+    The other arguments are those of `heatline.run`.
+    """
+    ranges = dict(free) if isinstance(free, Mapping) else dict.fromkeys(free)
+    if not ranges:
+        raise InputError("Name the keys to calibrate: --free KEY")
+    path = Path(data)
+    with setting("fit", case, overrides, output, comm, refine, report, force, [path]) as place:
+        frees = [_Free(place.case, name, given) for name, given in ranges.items()]
+        return place.deliver(_study(_Fit(place, frees, path, names or {}, group)))
+
+
+class _Free:
+    """A key as an unknown of order one that starts at zero: a logarithm if the key is positive."""
+
+    def __init__(self, case: Parameters, name: str, given: Any) -> None:
+        self.knob = knob = Knob.of(case, name)
+        declared = knob.declared
+        low = max((b for b in (declared.above, declared.least) if b is not None), default=-math.inf)
+        high = min((b for b in (declared.below, declared.most) if b is not None), default=math.inf)
+        if isinstance(given, tuple | list) or ":" in str(given):
+            low, high = knob.span(given)
+            try:
+                start = knob.value_in(case)
+            except InputError:
+                start = math.nan
+            self.start = start if low < start < high else (low + high) / 2
+        else:
+            self.start = knob.value_in(case) if given is None else knob.number(given)
+        self._is_log = low >= 0 and self.start > 0 and not declared.is_temperature
+        self._scale = 100.0 if declared.is_temperature else abs(self.start) or high - low
+        if not math.isfinite(self._scale):
+            raise InputError(f"{knob.name} is zero; give a start, as in --free {knob.name}=VALUE")
+        self.bounds = self._unknown(low) + 1e-9, self._unknown(high) - 1e-9
+
+    def _unknown(self, value: float) -> float:
+        if self._is_log:
+            return math.log(value / self.start) if value > 0 else -math.inf
+        return (value - self.start) / self._scale
+
+    def value(self, x: float) -> float:
+        if self._is_log:
+            return self.start * math.exp(min(max(x, -200), 200))
+        return self.start + self._scale * x
+
+    def slope(self, x: float) -> float:
+        return self.value(x) if self._is_log else self._scale
+
+
+class _Fit:
+    """Finds `x`, and keeps the weighted `jacobian` and the `predicted` values there."""
+
+    def __init__(
+        self, place: Setting, frees: list[_Free], path: Path, names: Mapping[str, str], group: int
+    ) -> None:
+        self.place, self.frees, self._group = place, frees, group
+        self.lower, self.upper = np.transpose([free.bounds for free in frees])
+        self.x = np.clip(np.zeros(len(frees)), self.lower + 1e-6, self.upper - 1e-6)
+        (first,) = farm(place.case, [self.changes(self.x)], place.comm, group)
+        self.described = first.checked().described
+        self.data = data = on_root(
+            place.comm, lambda: read_measurements(path, place.case, self.described, names)
+        )
+        if len(data.value) <= len(frees):
+            raise InputError(f"{len(frees)} keys need more than {len(data.value)} measured values")
+        for free in frees:
+            if any(free.knob.name in keys for keys in data.experiments):
+                raise InputError(f"{free.knob.name} is set by {path.name}, so it cannot be free")
+        self.masks = {str(name): data.quantity == name for name in dict.fromkeys(data.quantity)}
+        self._conditions = [self._conditions_of(i) for i in range(len(data.experiments))]
+        self._known: dict[bytes, Array] = {}
+        self.runs = 0
+        self.predict([self.x], must_succeed=True)
+
+        # Quantities of different kinds are weighed first by their spread, then by their misfit.
+        self._weigh(data.value - self._means(data.value))
+        self._solve()
+        if len(self.masks) > 1:
+            self._weigh(self.predicted - data.value)
+            self._solve()
+
+    def _means(self, values: Array) -> Array:
+        return sum(mask * values[mask].mean() for mask in self.masks.values())
+
+    def _weigh(self, deviations: Array) -> None:
+        sizes = np.sqrt(self._means(deviations**2))
+        self.weights = 1 / np.maximum(sizes, 1e-6 * self._means(np.abs(self.data.value)) + 1e-300)
+
+    def _conditions_of(self, experiment: int) -> dict[str, Any]:
+        case = load(self.place.case, self.data.experiments[experiment])
+        conditions = self.data.experiments[experiment] | finer_steps(case, 1.5)
+        times = np.unique(self.data.time[self.data.experiment == experiment])
+        if np.isnan(times).any() or not clocks(case) or times[-1] == 0:
+            return conditions
+        clock = next(iter(clocks(case)))
+        if len(times) > _MOST_OUTPUTS:
+            times = times[np.linspace(0, len(times) - 1, _MOST_OUTPUTS).round().astype(int)]
+        wishes = {f"{clock}.outputs": times.tolist(), f"{clock}.end": f"{float(times[-1])!r} s"}
+        return conditions | {name: v for name, v in wishes.items() if accepts(case, {name: v})}
+
+    def changes(self, x: Array) -> dict[str, Any]:
+        return {f.knob.name: f.knob.typed(f.value(v)) for f, v in zip(self.frees, x, strict=True)}
+
+    def predict(self, points: Sequence[Array], must_succeed: bool = False) -> list[Array]:
+        """The model's value for each measurement; NaN where a run failed."""
+        new = [x for x in points if x.tobytes() not in self._known]
+        variations = [keys | self.changes(x) for x in new for keys in self._conditions]
+        trials = iter(farm(self.place.case, variations, self.place.comm, self._group))
+        self.runs += len(variations)
+        for x in new:
+            self._known[x.tobytes()] = predicted = np.full(len(self.data.value), np.nan)
+            for experiment in range(len(self._conditions)):
+                try:
+                    self._read(next(trials).checked(), experiment, predicted)
+                except (InputError, SolveError):
+                    if must_succeed:
+                        raise
+        return [self._known[x.tobytes()] for x in points]
+
+    def _read(self, trial: Trial, experiment: int, predicted: Array) -> None:
+        for name, mask in self.masks.items():
+            rows = mask & (self.data.experiment == experiment)
+            times = self.data.time[rows]
+            if not rows.any():
+                continue
+            if np.isnan(times).all():
+                if trial.quantities.get(name) is None:
+                    raise InputError(f"{name} is not reached; start from values that reach it")
+                predicted[rows] = trial.quantities[name]
+            elif name not in trial.history:
+                raise InputError(f"{name} has no history in this case; remove the time column")
+            elif times.max() > (end := trial.history["time"][-1]) * (1 + 1e-9):
+                raise InputError(
+                    f"The data run to {times.max():g} s, but the case ends at {end:g} s"
+                )
+            else:
+                predicted[rows] = CubicSpline(trial.history["time"], trial.history[name])(times)
+
+    def _derivatives(self, x: Array) -> Array:
+        steps = np.where(x + _STEP < self.upper, _STEP, -_STEP)
+        here, *moved = self.predict([x, *(x + np.diag(steps))])
+        for axis, step in enumerate(np.diag(steps)):
+            if np.isnan(moved[axis]).any():
+                moved[axis] = 2 * here - self.predict([x - step], must_succeed=True)[0]
+        return (np.transpose(moved) - here[:, None]) / steps * self.weights[:, None]
+
+    def _solve(self) -> None:
+        start = self.x  # steps are counted from here, so that the first may be of order one
+        found = least_squares(
+            lambda step: (self.predict([start + step])[0] - self.data.value) * self.weights,
+            np.zeros(len(start)),
+            lambda step: self._derivatives(start + step),
+            bounds=(self.lower - start, self.upper - start),
+            ftol=1e-4,
+            xtol=1e-3,
+            max_nfev=40,
+        )
+        self.x, self.jacobian, self.has_converged = start + found.x, found.jac, found.status > 0
+        self.predicted = self.predict([self.x])[0]
+
+    def left_out(self) -> Array:
+        """Each measurement as predicted without its own experiment, or stretch of the log.
+
+        The keys are refitted by one Gauss-Newton step; the prediction is a real run.
+        """
+        data = self.data
+        if len(data.experiments) > 1:
+            fold = data.experiment % _MOST_FOLDS
+        else:
+            rank = np.argsort(np.argsort(data.time, kind="stable"))
+            fold = rank * _HISTORY_FOLDS // len(rank)
+        misfit = (data.value - self.predicted) * self.weights
+        masks = [fold == index for index in np.unique(fold)]
+        steps = [np.linalg.lstsq(self.jacobian[~m], misfit[~m], rcond=1e-4)[0] for m in masks]
+        points = [np.clip(self.x + np.clip(s, -1, 1), self.lower, self.upper) for s in steps]
+        runs = zip(masks, self.predict(points), strict=True)
+        return sum(np.where(mask, predicted, 0.0) for mask, predicted in runs)
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def _study(found: _Fit) -> Study:
+    data, frees, described = found.data, found.frees, found.described
+    residual, left_out = found.predicted - data.value, found.left_out()
+    freedom = len(residual) - len(frees)
+    _, singular, directions = np.linalg.svd(found.jacobian, full_matrices=False)
+    inverse = directions.T / np.maximum(singular, 1e-9 * singular[0] + 1e-100) ** 2 @ directions
+    scales = np.sqrt(np.diag(inverse))
+    correlation = inverse / np.outer(scales, scales)
+    deviations = scales * np.linalg.norm(residual * found.weights) / math.sqrt(freedom)
+
+    warnings = list(data.warnings)
+    parameters: dict[str, dict[str, Any]] = {}
+    digest: list[Sequence[str]] = [("Key", "Value", "± (95 %)", "Started at")]
+    for free, x, deviation in zip(frees, found.x, deviations, strict=True):
+        knob, value, reach = free.knob, free.value(x), stdtrit(freedom, 0.975) * deviation
+        error = free.slope(x) * reach
+        parameters[knob.name] = {
+            "value": value,
+            "unit": knob.unit,
+            "error": error,
+            "standard_error": free.slope(x) * deviation,
+            "interval": [value - error, value + error],
+        }
+        spread = units.show(error, knob.declared.unit or "", 2, difference=True)
+        digest.append((knob.name, knob.show(value), spread, knob.show(free.start)))
+        if reach > 1:
+            warnings.append(f"The data hardly determine {knob.name}.")
+        if min(x - free.bounds[0], free.bounds[1] - x) < 1e-3:
+            warnings.append(f"{knob.name} ended at the edge of its range; its interval is void.")
+    names = list(parameters)
+    for (i, first), (j, second) in itertools.combinations(enumerate(names), 2):
+        digest.append((f"correlation of {first} and {second}", f"{correlation[i, j]:.3f}", "", ""))
+        if abs(correlation[i, j]) > _INSEPARABLE:
+            warnings.append(
+                f"The data cannot tell {first} and {second} apart (correlation "
+                f"{correlation[i, j]:.3f}). Fix one of them, or measure under other conditions."
+            )
+    if not found.has_converged:
+        warnings.append("The fit had not settled when its runs were used up; start it from here.")
+
+    misfits, answers = {}, []
+    for name, mask in found.masks.items():
+        misses, reported = residual[mask], described[name]
+        rms, unseen = _rms(misses), _rms((left_out - data.value)[mask])
+        misfits[name] = {
+            "rms": rms,
+            "left_out": unseen,
+            "unit": reported.unit,
+            "points": len(misses),
+        }
+        fitted, predicted = (
+            units.show(e, reported.shown, 3, difference=True) for e in (rms, unseen)
+        )
+        answers.append(f"{name} within {predicted} (rms) on data left out; {fitted} as fitted.")
+        is_log = len(misses) > 20 and not np.isnan(data.time[mask]).any()
+        if is_log and misses[1:] @ misses[:-1] > 0.6 * (misses @ misses):
+            warnings.append(
+                f"The residuals of {name} follow a pattern, so the model misses something and "
+                "the intervals are too narrow. Trust the left-out error."
+            )
+    first_name = next(iter(misfits))
+    results = {
+        "parameters": parameters,
+        "correlations": {
+            name: dict(zip(names, row, strict=True))
+            for name, row in zip(names, correlation.tolist(), strict=True)
+        },
+        "residuals": misfits,
+        "left_out_error": {
+            "value": misfits[first_name]["left_out"],
+            "unit": misfits[first_name]["unit"],
+            "quantity": first_name,
+        },
+        "runs": found.runs,
+    }
+    values = "; ".join(f"{row[0]} = {row[1]} ± {row[2]}" for row in digest[1 : len(frees) + 1])
+    findings = [
+        Finding("Which values fit best?", f"{values} (95 % intervals)."),
+        Finding("How well does the model predict?", " ".join(answers)),
+    ]
+    columns = (data.experiment + 1, data.time, data.quantity, data.value, found.predicted, left_out)
+    rows = [
+        [*row, described[row[2]].unit] for row in zip(*(c.tolist() for c in columns), strict=True)
+    ]
+    header = ["experiment", "time [s]", "quantity", "measured", "fitted", "left_out", "unit"]
+    calibrated = load(found.place.case, found.changes(found.x))
+    return Study(
+        "fit",
+        calibrated,
+        results,
+        header,
+        rows,
+        digest,
+        findings,
+        warnings,
+        lambda: _figures(found),
+    )
+
+
+def _figures(found: _Fit) -> Iterator[Any]:
+    from heatline.plots import Chart
+
+    data = found.data
+    for name, mask in found.masks.items():
+        shown, label = found.described[name].shown, name.replace("_", " ")
+        is_log = not np.isnan(data.time[mask]).any()
+        axis = ("time", "s") if is_log else ("experiment", "")
+        places = data.time if is_log else data.experiment + 1
+        chart = Chart(f"{name}: measured and fitted", axis, (label, shown))
+        chart.dots(places[mask], data.value[mask], "measured", ms=3 if is_log else 6)
+        for index, experiment in enumerate(np.unique(data.experiment[mask])):
+            rows = np.flatnonzero(mask & (data.experiment == experiment))
+            rows = rows[np.argsort(places[rows])]
+            style = {"color": "#d55e00", "marker": "" if is_log else "x"}
+            chart.line(places[rows], found.predicted[rows], "" if index else "fitted", **style)
+        yield chart.figure()
+        apart = "K" if shown == "°C" else shown
+        chart = Chart(f"{name}: residuals", axis, ("fitted less measured", apart))
+        chart.dots(places[mask], (found.predicted - data.value)[mask])
+        yield chart.level(0, "").figure()

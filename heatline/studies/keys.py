@@ -1,0 +1,146 @@
+"""The keys that a study varies, and the values and ranges typed for them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from heatline import keypaths, units
+from heatline.casefile import as_typed
+from heatline.cases import parse_value
+from heatline.curves import Curve
+from heatline.errors import InputError
+from heatline.schema import Key, Parameters, Time
+from heatline.tables import Column
+
+MAX_CASES = 100_000
+
+
+@dataclass(frozen=True)
+class Knob:
+    """One key of a case."""
+
+    name: str
+    declared: Key
+
+    @classmethod
+    def of(cls, case: Parameters, name: str) -> "Knob":
+        path = keypaths.parse(name)
+        return cls(keypaths.dotted(path), keypaths.declaration(type(case), path))
+
+    @property
+    def unit(self) -> str:
+        return units.si_name(self.declared.unit or "")
+
+    @property
+    def header(self) -> str:
+        return self.name if self.declared.unit is None else f"{self.name} [{self.unit}]"
+
+    @property
+    def axis(self) -> tuple[str, str]:
+        return self.name, "K" if self.declared.difference else self.declared.unit or ""
+
+    def number(self, given: Any) -> float:
+        """A typed value in SI."""
+        if self.declared.unit is None:
+            raise InputError(f"{self.name} is not a number, so it has no range")
+        try:
+            return self.declared.number(given)
+        except ValueError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def typed(self, value: float) -> Any:
+        """An SI value with its unit, so that it is not taken for a forgotten one."""
+        return as_typed(float(value), self.declared)
+
+    def value_in(self, case: Parameters) -> float:
+        value = keypaths.value_at(case, keypaths.parse(self.name))
+        if isinstance(value, Curve) and value.is_constant:
+            return value.y[0]
+        if not isinstance(value, float):
+            raise InputError(
+                f"{self.name} is not one real number in this case. Give it one with --set."
+            )
+        return value
+
+    def si(self, given: Any) -> Any:
+        """The SI number that a typed value means, or else its text."""
+        declared = self.declared
+        if declared.unit is None or isinstance(given, bool | list | dict):
+            return str(given).lower() if isinstance(given, bool) else str(given)
+        try:
+            return units.to_si(str(given), declared.unit, declared.difference)
+        except units.UnitError:
+            return str(given)
+
+    def show(self, value: Any) -> str:
+        return value if isinstance(value, str) else self.declared.show(value)
+
+    def span(self, given: Any) -> tuple[float, float]:
+        """The ends of "LOW:HIGH" or of a pair."""
+        ends = given.split(":") if isinstance(given, str) else list(given)
+        if len(ends) != 2:
+            raise InputError(f"{self.name}: give a range as LOW:HIGH, such as 10mm:20mm")
+        low, high = map(self.number, ends)
+        if not low < high:
+            raise InputError(f"{self.name}: the range must rise from its low end to its high end")
+        return low, high
+
+    def values(self, given: Any) -> list[Any]:
+        """The values of a list "a,b,c" or a range "START:STOP:COUNT", with ":log" if need be."""
+        if not isinstance(given, str):
+            return [v.item() if isinstance(v, np.generic) else v for v in given]
+        if self.declared.unit is not None and ":" in given:
+            return self._range(given)
+        if isinstance(whole := parse_value(f"[{given}]"), list) and whole:
+            return whole
+        items = [item.strip() for item in given.split(";" if ";" in given else ",")]
+        bare = [isinstance(parse_value(item), int | float) for item in items]
+        if not all(items) or (self.declared.unit and any(bare) and not all(bare)):
+            raise InputError(
+                f"{self.name}: give each value with its unit, as in 10mm,15mm. "
+                "With decimal commas, separate the values with semicolons."
+            )
+        return [parse_value(item) for item in items]
+
+    def _range(self, given: str) -> list[Any]:
+        parts = [part.strip() for part in given.removesuffix(":log").split(":")]
+        if len(parts) != 3 or not parts[2].isdecimal() or not 2 <= int(parts[2]) <= MAX_CASES:
+            raise InputError(
+                f"{self.name}: write a range as START:STOP:COUNT, such as 10mm:20mm:5, "
+                f"with 2 to {MAX_CASES} values"
+            )
+        start, stop = map(self.number, parts[:2])
+        if given.endswith(":log") and min(start, stop) <= 0:
+            raise InputError(f"{self.name}: a logarithmic range needs positive ends")
+        spaced = np.geomspace if given.endswith(":log") else np.linspace
+        return [self.typed(float(f"{v:.12g}")) for v in spaced(start, stop, int(parts[2]))]
+
+    def cells(self, column: Column) -> list[Any]:
+        """The values in a table's column; None in gaps."""
+        if self.declared.unit is None or not column.is_numeric:
+            return [parse_value(cell) if cell else None for cell in column.cells]
+        numbers = column.numbers().tolist()
+        typed = [f"{number!r} {column.unit}" if column.unit else number for number in numbers]
+        return [None if math.isnan(n) else t for n, t in zip(numbers, typed, strict=True)]
+
+
+def clocks(case: Parameters) -> dict[str, Time]:
+    """The time tables that the case uses, by their dotted names."""
+    unused = [keypaths.parse(name) for name in case.unused()]
+    return {
+        keypaths.dotted(path): table
+        for path, table in keypaths.tables(case)
+        if isinstance(table, Time) and not any(keypaths.within(path, other) for other in unused)
+    }
+
+
+def finer_steps(case: Parameters, times: float) -> dict[str, Any]:
+    """Changes that cut the time tolerance tenfold, or a fixed step in half, this many times."""
+    return {
+        f"{name}.step" if time.step else f"{name}.tolerance": (
+            time.step / 2**times if time.step else max(time.tolerance / 10**times, 1e-10)
+        )
+        for name, time in clocks(case).items()
+    }

@@ -1,0 +1,124 @@
+"""What every study returns and writes."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from heatline.api import OutputPlace, communicator, open_folder, prepared, versions
+from heatline.casefile import to_toml
+from heatline.cases import CaseLike
+from heatline.destination import Destination
+from heatline.errors import InputError
+from heatline.folder import Folder, as_json
+from heatline.parallel import Comm, on_root
+from heatline.plugin import Finding, Reported, model_of
+from heatline.result import SUMMARY_FORMAT
+from heatline.schema import Parameters
+from heatline.studies.trials import Trial
+from heatline.tables import write_table
+
+
+@dataclass
+class Study:
+    """The outcome of a study, the same on all ranks.
+
+    Attributes:
+        results: What the summary holds beside its usual entries, in SI. `study["quantities"]`
+            reads from it.
+        header, rows: The CSV file, in SI.
+        digest: A header and rows of text, for people.
+        case: The case as given; after a fit or an optimisation, with the values found.
+    """
+
+    kind: str
+    case: Parameters
+    results: dict[str, Any]
+    header: list[str]
+    rows: list[list[Any]]
+    digest: list[Sequence[str]]
+    findings: list[Finding] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    figures: Callable[[], Iterable[Any]] = tuple
+    status: str = "done"
+    folder: Path | None = None
+
+    def __getitem__(self, name: str) -> Any:
+        return self.results[name]
+
+    def summary(self) -> dict[str, Any]:
+        opening = {"format": SUMMARY_FORMAT, "model": model_of(self.case).name, "study": self.kind}
+        closing = {"warnings": self.warnings, "versions": versions()}
+        return opening | {"status": self.status} | self.results | closing
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The case that a study works on, and where it writes."""
+
+    case: Parameters
+    comm: Comm
+    folder: Folder | None
+    report: bool
+
+    def deliver(self, study: Study) -> Study:
+        """Write the study's case, CSV, summary and report. Collective."""
+        destination = Destination(self.comm, self.folder)
+        destination.write("case.toml", lambda: to_toml(study.case))
+        destination.write(f"{study.kind}.csv", lambda: write_table(study.header, study.rows))
+        destination.write("summary.json", lambda: as_json(study.summary()))
+        if self.report:
+            destination.write("report.html", lambda: _page(study))
+        study.folder = self.folder and self.folder.path
+        return study
+
+
+@contextmanager
+def setting(
+    kind: str,
+    case: CaseLike,
+    overrides: Mapping[str, Any] | None,
+    output: OutputPlace,
+    comm: Comm | None,
+    refine: int | None,
+    report: bool,
+    force: bool,
+    inputs: Sequence[Path] = (),
+) -> Iterator[Setting]:
+    """Checks the case and the folder before any time is spent. Collective."""
+    comm = communicator(comm)
+    parameters = prepared(case, overrides, refine, comm)
+    names = ("case.toml", "summary.json", "report.html", f"{kind}.csv")
+    folder = open_folder(output, case, parameters, force, comm, names, inputs) if output else None
+    try:
+        yield Setting(parameters, comm, folder, report)
+    except InputError:
+        if folder is not None:
+            on_root(comm, folder.withdraw)
+        raise
+
+
+def _page(study: Study) -> str:
+    from heatline.report import Table, page
+
+    return page(
+        f"Heatline: {study.kind}, {model_of(study.case).name}",
+        findings=study.findings,
+        warnings=study.warnings,
+        figures=study.figures(),
+        tables=[Table("Results", study.digest[0], study.digest[1:])],
+        inputs=to_toml(study.case),
+        versions=versions(),
+    )
+
+
+def described_in(trials: Iterable[Trial]) -> dict[str, Reported]:
+    """Every quantity that any of the trials reports."""
+    return {name: reported for trial in trials for name, reported in trial.described.items()}
+
+
+def warnings_of(trials: Iterable[Trial], most: int = 10) -> list[str]:
+    distinct = list(dict.fromkeys(warning for trial in trials for warning in trial.warnings))
+    more = [f"{len(distinct) - most} more warnings are not shown."] * (len(distinct) > most)
+    return distinct[:most] + more

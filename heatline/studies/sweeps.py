@@ -1,0 +1,235 @@
+"""`sweep`: a case for each combination of values, or for each row of a table."""
+
+import dataclasses
+import itertools
+import json
+import math
+import uuid
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from shlex import quote
+from typing import Any
+
+from heatline.api import OutputPlace, communicator, prepared
+from heatline.casefile import to_toml
+from heatline.cases import CaseLike, load
+from heatline.errors import InputError, Interrupted, SolveError
+from heatline.folder import Folder
+from heatline.parallel import Comm, on_root
+from heatline.plugin import Finding, Reported
+from heatline.schema import Parameters
+from heatline.studies.keys import MAX_CASES, Knob
+from heatline.studies.limits import Requirement
+from heatline.studies.study import Setting, Study, described_in, setting, warnings_of
+from heatline.studies.sweep_figures import sweep_figures
+from heatline.studies.trials import Changes, Trial, accepts, farm
+from heatline.tables import read_table
+from heatline.textfiles import write_whole, writing
+
+JOURNAL, JOURNAL_FORMAT = "journal", 1
+_MOST_ROWS_SHOWN = 200
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    table: str | Path | None = None,
+    limits: Sequence[str] = (),
+    group: int = 1,
+    output: OutputPlace = None,
+    comm: Comm | None = None,
+    refine: int | None = None,
+    report: bool = True,
+    force: bool = False,
+) -> Study:
+    """Run many cases; one that fails is recorded and the rest go on. Collective.
+
+    If `output` holds this same sweep, unfinished, it goes on from there.
+
+    Args:
+        vary: Values by key: a sequence, "10mm,15mm" or "10mm:20mm:5". Several keys make a grid.
+        table: A file with a column for each key and a row for each case.
+        limits: Such as "core_cure >= 85 %"; cases that meet all make the process window.
+        group: The ranks that work on each case.
+
+    The other arguments are those of `heatline.run`.
+    """
+    comm = communicator(comm)
+    parameters = prepared(case, overrides, refine, comm)
+    variations = on_root(comm, lambda: _variations(parameters, vary or {}, table))
+    plan = {"format": JOURNAL_FORMAT, "case": to_toml(parameters), "variations": variations}
+    plan["limits"] = list(limits)
+    if isinstance(output, str | Path) and not force and on_root(comm, lambda: _holds(output, plan)):
+        return resume_sweep(output, group=group, comm=comm, report=report)
+    inputs = [Path(table)] if table else []
+    with setting("sweep", case, overrides, output, comm, refine, report, force, inputs) as place:
+        for text in limits:
+            Requirement.parse(text, place.case)
+        if (opened := place.folder) is not None:
+            on_root(comm, lambda: _write_plan(opened, plan))
+        return _carry_out(place, plan, group)
+
+
+def resume_sweep(
+    folder: str | Path, *, group: int = 1, comm: Comm | None = None, report: bool = True
+) -> Study:
+    """Finish the sweep that was interrupted in `folder`. Collective."""
+    comm, path = communicator(comm), Path(folder)
+    plan = on_root(comm, lambda: _read_plan(path))
+    case = on_root(comm, lambda: load(path / "case.toml"))
+    case._typed = {}  # a key of the resolved case is no obstacle to a variation that ignores it
+    opened = on_root(comm, lambda: Folder(path, resume=True))
+    return _carry_out(Setting(case, comm, opened, report), plan, group)
+
+
+def _variations(
+    case: Parameters, vary: Mapping[str, Any], table: str | Path | None
+) -> list[Changes]:
+    if not vary and table is None:
+        raise InputError('Say what to sweep: --vary "KEY=A,B,C", or --table FILE')
+    rows: list[dict[str, Any]] = [{}]
+    if table is not None:
+        columns = read_table(Path(table), text_only=True).columns
+        cells = {(knob := Knob.of(case, c.name)).name: knob.cells(c) for c in columns}
+        rows = [
+            {name: value for name, value in zip(cells, row, strict=True) if value is not None}
+            for row in zip(*cells.values(), strict=True)
+        ]
+    axes = {(knob := Knob.of(case, name)).name: knob.values(given) for name, given in vary.items()}
+    count = len(rows) * math.prod(map(len, axes.values()))
+    if not 0 < count <= MAX_CASES:
+        raise InputError(f"The sweep has {count:,} cases; it must have 1 to {MAX_CASES:,}")
+    variations: list[Changes] = [
+        row | dict(zip(axes, point, strict=True))
+        for row in rows
+        for point in itertools.product(*axes.values())
+    ]
+    if not any(accepts(case, changes) for changes in variations[:: max(1, count // 50)]):
+        load(case, variations[0])
+    return variations
+
+
+def _write_plan(folder: Folder, plan: dict[str, Any]) -> None:
+    folder.write("case.toml", plan["case"])
+    journal = folder.claim(JOURNAL)
+    with writing(journal):
+        journal.mkdir()
+    write_whole(journal / "plan.json", json.dumps(plan, default=str))
+
+
+def _read_plan(folder: Path) -> dict[str, Any]:
+    try:
+        plan = json.loads((folder / JOURNAL / "plan.json").read_text("utf-8"))
+    except (OSError, ValueError):
+        raise InputError(f"{folder} holds no unfinished sweep") from None
+    if plan.get("format") != JOURNAL_FORMAT:
+        raise InputError(f"The sweep in {folder} is of a newer format; upgrade Heatline")
+    return plan
+
+
+def _holds(folder: str | Path, plan: dict[str, Any]) -> bool:
+    try:
+        return _read_plan(Path(folder)) == json.loads(json.dumps(plan, default=str))
+    except InputError:
+        return False
+
+
+def _read_journal(journal: Path) -> dict[int, Trial]:
+    done = {}
+    for file in journal.glob("*.jsonl"):
+        for line in file.read_text("utf-8").splitlines():
+            with suppress(ValueError):  # a kill may cut the last line short
+                index, entry = json.loads(line)
+                entry["described"] = {n: Reported(**r) for n, r in entry["described"].items()}
+                done[index] = Trial(**entry)
+    return done
+
+
+def _carry_out(place: Setting, plan: dict[str, Any], group: int) -> Study:
+    comm, folder, variations = place.comm, place.folder, plan["variations"]
+    journal = folder and folder.path / JOURNAL
+    done = on_root(comm, lambda: _read_journal(journal)) if journal else {}
+    waiting = [index for index in range(len(variations)) if index not in done]
+    own_file = journal and journal / f"{uuid.uuid4().hex}.jsonl"
+
+    def note(position: int, trial: Trial) -> None:
+        if own_file is not None:
+            with writing(own_file), own_file.open("a", encoding="utf-8") as file:
+                file.write(json.dumps([waiting[position], dataclasses.asdict(trial)]) + "\n")
+
+    try:
+        trials = farm(place.case, [variations[i] for i in waiting], comm, group, note, False)
+    except Interrupted as error:
+        if journal is not None:
+            study = _study(place.case, plan, on_root(comm, lambda: _read_journal(journal)))
+            study.status = error.status
+            dataclasses.replace(place, report=False).deliver(study)
+            error.args = (
+                f"Interrupted. Go on with: heatline sweep --resume {quote(str(study.folder))}",
+            )
+        raise
+    study = place.deliver(_study(place.case, plan, done | dict(zip(waiting, trials, strict=True))))
+    if folder is not None:
+        on_root(comm, lambda: folder.remove(JOURNAL))
+    if study.status == "failed":
+        raise SolveError(f"Every case failed. The first: {study['cases'][0]['message']}")
+    return study
+
+
+def _study(case: Parameters, plan: dict[str, Any], done: dict[int, Trial]) -> Study:
+    variations = plan["variations"]
+    trials = [done.get(index, Trial("not run")) for index in range(len(variations))]
+    described = described_in(trials)
+    limits = [Requirement.parse(text, case, described) for text in plan["limits"]]
+    knobs = [Knob.of(case, name) for name in dict.fromkeys(n for v in variations for n in v)]
+    points = [[k.si(v[k.name]) if k.name in v else "" for k in knobs] for v in variations]
+    within = [t.status == "done" and all(limit.holds(t) for limit in limits) for t in trials]
+
+    header = [knob.header for knob in knobs] + [f"{n} [{r.unit}]" for n, r in described.items()]
+    header += [*["within_limits"] * bool(limits), "status", "message"]
+    digest: list[Sequence[str]] = [[knob.name for knob in knobs] + [*described, "status"]]
+    rows, cases = [], []
+    for point, trial, is_within in zip(points, trials, within, strict=True):
+        found = [trial.quantities.get(name) for name in described]
+        verdict = [str(is_within).lower()] * bool(limits)
+        rows.append([*point, *found, *verdict, trial.status, trial.message])
+        shown = [
+            r.show(trial.quantities[n]) if n in trial.quantities else ""
+            for n, r in described.items()
+        ]
+        status = "outside limits" if trial.status == "done" and not is_within else trial.status
+        digest.append([*(k.show(v) for k, v in zip(knobs, point, strict=True)), *shown, status])
+        cases.append(
+            {
+                "keys": {knob.name: value for knob, value in zip(knobs, point, strict=True)},
+                "status": trial.status,
+                "message": trial.message,
+                "quantities": {
+                    name: {"value": value, "unit": described[name].unit}
+                    for name, value in trial.quantities.items()
+                },
+                "solver": trial.solver,
+            }
+            | ({"within_limits": is_within} if limits else {})
+        )
+
+    failed = [(i, t) for i, t in enumerate(trials, start=1) if t.status in ("refused", "failed")]
+    solved = sum(trial.status == "done" for trial in trials)
+    answer = f"{solved} of {len(trials)} cases were solved"
+    answer += f", and {sum(within)} meet all limits." if limits else "."
+    warnings = warnings_of(trials) + [f"Case {i} {t.status}: {t.message}" for i, t in failed[:10]]
+    return Study(
+        "sweep",
+        case,
+        {"cases": cases, "failed": len(failed)},
+        header,
+        rows,
+        digest[: _MOST_ROWS_SHOWN + 1],
+        [Finding("How did the sweep go?", answer, "neutral" if failed else "good")],
+        warnings,
+        lambda: sweep_figures(knobs, points, trials, described, within if limits else None),
+        "done" if solved else "failed",
+    )
