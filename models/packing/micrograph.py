@@ -1,0 +1,133 @@
+"""Cross-sections as images: reading, rendering, and their pixels as a geometry."""
+
+import io
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageOps
+
+from heatline.errors import InputError
+from heatline.models.packing import segmentation
+from heatline.models.packing.geometry import PHASES, Array, Indices, Packing, Window
+from heatline.models.packing.outline import Outline
+from heatline.models.packing.parameters import Micrograph
+from heatline.textfiles import read_bytes
+
+MAX_PIXELS = 25_000_000
+_CHECKER = 1e-3  # pixels; the cell size to start with where two touch by a corner
+
+
+@dataclass(frozen=True, eq=False)
+class Pixels:
+    """A segmented image. Row 0 of both arrays is the bottom one."""
+
+    greys: NDArray
+    phases: Indices
+    size: float
+    thresholds: segmentation.Thresholds
+
+    @classmethod
+    def read(cls, given: Micrograph) -> "Pixels":
+        assert given.file is not None and given.pixel is not None
+        greys = read_greys(given.file)
+        (left, top, right, bottom), (rows, columns) = given.crop, greys.shape
+        if left + right > columns - 2 or top + bottom > rows - 2:
+            raise InputError(f"micrograph.crop leaves nothing of the {columns} × {rows} pixels")
+        greys = greys[top : rows - bottom, left : columns - right][::-1]
+        if given.thresholds is not None:
+            thresholds = given.thresholds[0], given.thresholds[1]
+        elif given.segmentation == "kapur":
+            thresholds = segmentation.kapur(greys)
+        else:
+            phases, thresholds = segmentation.mixture(greys)
+            return cls(greys, phases, given.pixel, thresholds)
+        return cls(greys, segmentation.split(greys, thresholds), given.pixel, thresholds)
+
+    def window(self, bottom: float, top: float | None) -> Window:
+        """The rows of pixels nearest to these heights."""
+        rows, columns = self.phases.shape
+        first, last = round(bottom / self.size), rows if top is None else round(top / self.size)
+        if not first < last <= rows:
+            raise InputError(
+                f"window: it must lie within the image, which is {rows * self.size * 1e6:.5g} µm "
+                "high, and hold a row of pixels"
+            )
+        return Window(0.0, columns * self.size, first * self.size, last * self.size)
+
+    def fractions(self, window: Window) -> Array:
+        """Each phase's share of a window, which may cut through pixels."""
+        spans, shares = [], []
+        for axis, count in zip((1, 0), self.phases.shape, strict=True):
+            edges = np.arange(count + 1) * self.size
+            inside = np.diff(edges.clip(window.low[axis], window.high[axis]))
+            first, last = np.flatnonzero(inside)[[0, -1]]
+            spans.append(slice(first, last + 1))
+            shares.append(inside[spans[-1]] / inside.sum())
+        return np.bincount(self.phases[*spans].ravel(), np.outer(*shares).ravel(), len(PHASES))
+
+    def phase_at(self, points: Array) -> Indices:
+        columns, rows = (points // self.size).astype(np.int64).T
+        return self.phases[rows, columns]
+
+    def outline(self, window: Window) -> Outline:
+        """The pixels' edges between unlike phases, joined into straight runs."""
+        first, last = round(window.bottom / self.size), round(window.top / self.size)
+        padded = np.pad(self.phases[first:last].astype(np.int8), 1, constant_values=-1)
+        # The four pixels around each corner of the grid.
+        sw, se, nw, ne = padded[:-1, :-1], padded[:-1, 1:], padded[1:, :-1], padded[1:, 1:]
+        east, west, north, south = se != ne, sw != nw, nw != ne, sw != se
+        is_vertex = (east | west) & (north | south)
+        rows, columns = np.nonzero(is_vertex)
+        by_row, by_column = np.arange(len(rows)), np.lexsort((rows, columns))
+        segments = [
+            np.column_stack([order[:-1], order[1:]])[leads[is_vertex][order[:-1]]]
+            for order, leads in ((by_row, east), (by_column, north))
+        ]
+        points = np.column_stack([columns, rows + first]) * self.size
+        # Where two pixels touch by a corner alone, all their heat passes through a point.
+        is_checker = (east & west & north & south)[is_vertex]
+        is_checker &= (np.minimum(sw, ne) > np.maximum(se, nw))[is_vertex] | (
+            np.minimum(se, nw) > np.maximum(sw, ne)
+        )[is_vertex]
+        sizes = np.full(is_checker.sum(), _CHECKER * self.size)
+        joined = np.concatenate(segments)
+        turns = np.zeros(len(joined))
+        return Outline(window, points, joined, turns, points[is_checker], sizes, self.phase_at)
+
+
+def read_greys(path: Path) -> NDArray[np.int64]:
+    """An image's greys in its own levels, as it is shown. Colour becomes 8-bit luminance."""
+    data = read_bytes(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of odd TIFF tags, and of sizes that are refused below
+            image = Image.open(io.BytesIO(data), formats=("PNG", "TIFF"))
+            if image.width * image.height > MAX_PIXELS:
+                raise Image.DecompressionBombError
+            upright = ImageOps.exif_transpose(image)
+            is_deep = upright.mode.startswith(("I", "F"))
+            greys = np.asarray(upright if is_deep else upright.convert("L"))
+    except Image.DecompressionBombError:
+        raise InputError(f"{path.name} has more than {MAX_PIXELS:,} pixels; crop it") from None
+    except (OSError, ValueError, SyntaxError, EOFError, TypeError):
+        raise InputError(f"{path.name} is not a whole PNG or TIFF image; save it as one") from None
+    if greys.dtype.kind == "f":
+        raise InputError(f"{path.name} has floating-point greys; save it with 8 or 16 bits")
+    return greys.astype(np.int64)
+
+
+def rendered(packing: Packing, window: Window, pixel: float) -> Indices:
+    """The phase at the centre of each pixel of a window; row 0 is the bottom one."""
+    shape = round(window.height / pixel), round(window.width / pixel)
+    phases, discs = np.zeros(shape, dtype=np.int64), packing.within(window)
+    for (x, z), r, phase in zip(
+        (discs.centres - window.low) / pixel, discs.radii / pixel, discs.phases, strict=True
+    ):
+        rows = np.arange(max(int(z - r), 0), min(int(z + r) + 1, shape[0]))[:, None]
+        columns = np.arange(max(int(x - r), 0), min(int(x + r) + 1, shape[1]))
+        is_inside = np.hypot(columns + 0.5 - x, rows + 0.5 - z) < r
+        phases[rows, columns] = np.maximum(phases[rows, columns], phase * is_inside)
+    return phases

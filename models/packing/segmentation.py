@@ -1,0 +1,104 @@
+"""Splitting greys into pore (dark), binder and pigment (light)."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from scipy.special import xlogy
+
+from heatline.errors import InputError
+from heatline.models.packing.geometry import BINDER, PIGMENT, PORE, Array, Indices
+
+type Thresholds = tuple[float, float]  # the lightest grey of pore, and of binder
+
+LEVELS = 256
+_CLEAR = 4.0  # deviations of noise between a class's grey and a threshold, that need no filter
+_CROSS = ndimage.generate_binary_structure(2, 1)
+
+
+def split(greys: NDArray, thresholds: Thresholds) -> Indices:
+    return np.searchsorted(thresholds, greys)
+
+
+def histogram(greys: NDArray) -> tuple[Indices, Array]:
+    """The counts in up to 256 bins, and the lightest grey of each."""
+    low = int(greys.min())
+    width = -(-(int(greys.max()) - low + 1) // LEVELS)
+    counts = np.bincount(((greys.astype(np.int64) - low) // width).ravel())
+    return counts, low - 1.0 + width * np.arange(1, len(counts) + 1)
+
+
+def _class_sums(values: Array) -> list[Array]:
+    """Sums over the three classes, for each pair (last bin of pore, last bin of binder)."""
+    sums = np.cumsum(values)
+    return [sums[:, None], sums[None, :] - sums[:, None], sums[-1] - sums[None, :]]
+
+
+def _best_pair(scores: Array, counts: Indices, tops: Array) -> Thresholds:
+    if np.count_nonzero(counts) < 3:
+        raise InputError(
+            "micrograph.file has fewer than three greys, so that it cannot be split in three. "
+            "Give micrograph.thresholds."
+        )
+    dark, middle, light = _class_sums(counts.astype(float))
+    scores = np.where((dark > 0) & (middle > 0) & (light > 0), scores, -np.inf)
+    first, second = np.argwhere(scores >= scores.max() - 1e-12 * max(abs(scores.max()), 1))[0]
+    return float(tops[first]), float(tops[second])
+
+
+def kapur(greys: NDArray) -> Thresholds:
+    """The pair with the greatest sum of the classes' entropies (Kapur, Sahoo & Wong 1985)."""
+    counts, tops = histogram(greys)
+    sizes = [size.clip(min=1) for size in _class_sums(counts.astype(float))]
+    terms = _class_sums(xlogy(counts, counts))
+    entropy = sum(np.log(size) - term / size for size, term in zip(sizes, terms, strict=True))
+    return _best_pair(np.asarray(entropy), counts, tops)
+
+
+def otsu(greys: NDArray) -> Thresholds:
+    """The pair with the least variance within the classes (Otsu 1979)."""
+    counts, tops = histogram(greys)
+    sizes, moments = _class_sums(counts.astype(float)), _class_sums(counts * (tops - tops[0]))
+    between = sum(m**2 / size.clip(min=1) for size, m in zip(sizes, moments, strict=True))
+    return _best_pair(np.asarray(between), counts, tops)
+
+
+def mixture(greys: NDArray) -> tuple[Indices, Thresholds]:
+    """The phases, taking each pixel as a noisy mix of three greys.
+
+    The three greys are read where the image is flat. Strong noise is filtered. A pixel that
+    mixes pore and pigment has the binder's grey, so binder must be wider than such a fringe.
+    """
+    image, thresholds = greys.astype(float), otsu(greys)
+    smooth = ndimage.median_filter(image, 3)
+    for _ in range(3):
+        phases = split(smooth if np.ptp(split(smooth, thresholds)) == 2 else image, thresholds)
+        flats = [_flat_part(phases == phase) for phase in (PORE, BINDER, PIGMENT)]
+        if not all(flat.any() for flat in flats):
+            return split(image, thresholds), thresholds
+        dark, middle, light = (float(np.median(image[flat])) for flat in flats)
+        thresholds = (dark + middle) / 2, (middle + light) / 2
+    noise = 1.4826 * np.median(np.abs(image[flats[PIGMENT]] - light))
+    margin = min(middle - dark, light - middle) / 2
+    if noise * _CLEAR > 1.5 * margin:
+        image = smooth if noise < margin else ndimage.gaussian_filter(smooth, 1.0)
+    phases = split(image, thresholds)
+    if all(
+        _flat_part(phases == phase).sum() < (phases == phase).sum() for phase in (PORE, PIGMENT)
+    ):
+        phases = _without_fringes(phases, image > (dark + light) / 2)
+    return phases, thresholds
+
+
+def _flat_part(region: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """A region less its rim, or all of it if it is all rim."""
+    core = ndimage.binary_erosion(region, np.ones((3, 3)))
+    return core if core.any() else region
+
+
+def _without_fringes(phases: Indices, is_light: NDArray[np.bool_]) -> Indices:
+    """Thin binder that lies between pore and pigment goes to whichever its grey is nearer."""
+    is_binder = phases == BINDER
+    is_fringe = is_binder & ~ndimage.binary_opening(is_binder, np.ones((3, 3)))
+    for phase in (PORE, PIGMENT):
+        is_fringe &= ndimage.binary_dilation(phases == phase, _CROSS, iterations=2)
+    return np.where(is_fringe, np.where(is_light, PIGMENT, PORE), phases)

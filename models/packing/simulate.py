@@ -1,0 +1,90 @@
+"""One packing run: a recipe, a file of discs, a micrograph or a tablet."""
+
+from dataclasses import replace
+from functools import partial
+
+from heatline.job import Job
+from heatline.models.packing import model
+from heatline.models.packing.deposition import Recipe
+from heatline.models.packing.geometry import Packing
+from heatline.models.packing.laws import Laws
+from heatline.models.packing.micrograph import Pixels
+from heatline.models.packing.packing_file import packing_csv, read_packing
+from heatline.models.packing.parameters import PackingCase
+from heatline.models.packing.quantities import record_fields
+from heatline.models.packing.replicates import deposited_samples, means, median_index
+from heatline.models.packing.samples import Sample, inverse, lumped_sample, solved
+from heatline.models.packing.tablet import heat_tablet
+from heatline.parallel import on_root
+from heatline.tables import write_table
+
+_MOST_MESHES_KEPT = 16  # with more replicates, the median one is meshed again
+
+
+def simulate(case: PackingCase, job: Job) -> None:
+    if case.tablet is not None:
+        heat_tablet(case.tablet, case.time, job)
+        return
+    laws = job.laws(Laws())
+    if case.is_deposited:
+        recipe = on_root(job.comm, partial(Recipe.of, case))
+        samples = deposited_samples(case, recipe, laws, job)
+    else:
+        samples = [on_root(job.comm, lambda: lumped_sample(_given(case), case, laws))]
+    _check_window(samples, job)
+
+    if case.direct != "none" and len(samples) > 1:
+        samples = job.map(partial(_replicate, case), samples)
+    median = median_index(samples)
+    shown = samples[median]
+    job.attach(
+        geometry=shown.geometry,
+        tiles=shown.tiles,
+        tile_conductivities=shown.tiles.conductivities(laws, case.conductivities, case.lpm.bridge),
+    )
+    if case.direct != "none":
+        shown, found = solved(shown, case, job)
+        samples = samples if len(samples) > 1 else [shown]
+        record_fields(found, job)
+
+    job.report(**means(samples))
+    job.attach(replicates=[sample.quantities for sample in samples])
+    if case.measured.conductivity is not None:
+        inverse(samples, case, laws, job)
+    if case.is_deposited:
+        assert isinstance(shown.geometry, Packing)
+        job.save("packing.csv", partial(packing_csv, shown.geometry))
+    if len(samples) > 1:
+        job.report(median_seed=case.seed + median)
+        job.save("replicates.csv", partial(_replicates_csv, samples, case.seed))
+
+
+def _given(case: PackingCase) -> Packing | Pixels:
+    if case.micrograph.file is not None:
+        return Pixels.read(case.micrograph)
+    assert case.packing.file is not None
+    return read_packing(case.packing.file, case.packing.width)
+
+
+def _replicate(case: PackingCase, job: Job, sample: Sample) -> Sample:
+    sample = solved(sample, case, job)[0]
+    return sample if case.replicates <= _MOST_MESHES_KEPT else replace(sample, mesh=None)
+
+
+def _check_window(samples: list[Sample], job: Job) -> None:
+    for sample in samples:
+        if (
+            isinstance(sample.geometry, Packing)
+            and sample.tiles.window.top > sample.geometry.height
+        ):
+            job.warn("window.top is above the packing, so the result includes a layer of pore.")
+
+
+def _replicates_csv(samples: list[Sample], first_seed: int) -> str:
+    names = list(samples[0].quantities)
+    header = ["seed [1]", *(f"{name} [{model.quantity(name).unit}]" for name in names)]
+    rows = (
+        [seed, *(float(sample.quantities[name]) for name in names)]
+        for seed, sample in enumerate(samples, start=first_seed)
+    )
+    return write_table(header, rows)
