@@ -13,7 +13,7 @@ _PIECES = 8  # of each ramp of a schedule, in which the output is far from linea
 def light_budget(heating: Heating) -> dict[str, float]:
     light = heating.light(heating.brightest)
     output = light.brightness * heating.tube_counts
-    found = {
+    found: dict[str, float] = {
         "absorptivity": np.average(light.absorptivities, weights=output),
         "lamp_temperature": light.temperatures.max(),
     }
@@ -21,7 +21,7 @@ def light_budget(heating: Heating) -> dict[str, float]:
         shares = [heating.surface.band_share(T) for T in light.temperatures]
         found["band_share"] = np.average(shares, weights=output)
     face, weights = _face_rule(heating)
-    found |= _view_factors(heating) | {"mean_view_factor": face.view_factor() @ weights}
+    found |= _view_factors(heating) | {"mean_view_factor": float(face.view_factor() @ weights)}
     return found | _energies(heating, face, weights)
 
 
@@ -68,12 +68,12 @@ def _energies(heating: Heating, face: Lit, weights: Array) -> dict[str, float]:
     case, scene, corners = heating.case, heating.scene, heating.corners
     pieces = np.linspace(0, len(corners) - 1, _PIECES * (len(corners) - 1) + 1)
     times, spans = _gauss_rule(np.interp(pieces, np.arange(len(corners)), corners))
-    found = {"absorbed_energy": spans @ [face.absorbed(time) @ weights for time in times]}
+    found = {"absorbed_energy": float(spans @ [face.absorbed(t) @ weights for t in times])}
     if case.line.speed:
         found["absorbed_power"] = found["absorbed_energy"] * case.line.speed
     if case.has_geometry:
         overhang = scene.length / scene.paint.length if case.has_tube_ends else 1.0
         tube_per_steel = 2 * np.pi * scene.radius * overhang / scene.paint.width  # by area
         exitances = [heating.light(time).exitances @ heating.tube_counts for time in times]
-        found["lamp_energy"] = tube_per_steel * spans @ exitances
+        found["lamp_energy"] = tube_per_steel * float(spans @ exitances)
     return found

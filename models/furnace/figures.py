@@ -1,6 +1,7 @@
 """The plots of a furnace report."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -149,7 +150,7 @@ def _lamps(heating: Heating) -> Figure:
             ends = [-plane.width / 2, plane.width / 2]
             chart.line(ends, [plane.height] * 2, label, color=colour, lw=3, solid_capstyle="butt")
     powers = 100 * np.array([power(heating.brightest) for power in case.powers])[scene.banks]
-    colours = {"cmap": colormaps["plasma"], "norm": Normalize(0, 100)}
+    colours: dict[str, Any] = {"cmap": colormaps["YlOrRd"], "norm": Normalize(0, 100)}
     x, z = chart.x(scene.axes), chart.y(np.full(len(scene.axes), scene.height))
     if case.is_line or len(x) > _MOST_CIRCLES:
         tubes = chart.axes.scatter(x, z, s=14, c=powers, linewidths=0, **colours)

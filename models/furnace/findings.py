@@ -27,8 +27,8 @@ def _reaches_cure(case: FurnaceCase, found: dict[str, Any]) -> Finding:
     question = "Does the steel reach the cure temperature?"
     peak, needed = found["peak_metal_temperature"], case.cure.temperature
     state = (
-        f"it peaks at {_celsius(peak)}, against {_celsius(needed)}; the paint is at least "
-        f"{found['min_cure']:.0%} cured"
+        f"it peaks at {_celsius(peak)}, against {_celsius(needed)}; the least cured paint is at "
+        f"{found['min_cure']:.0%}"
     )
     # The rise is all but proportional to the time under steady lamps, while losses are small.
     start, advice = case.starting_temperature, ""

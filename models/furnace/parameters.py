@@ -11,7 +11,7 @@ from pydantic import field_validator
 
 from heatline.curves import Curve
 from heatline.errors import did_you_mean
-from heatline.models.furnace.paints import EMISSIVITY, PAINTS
+from heatline.models.furnace.paints import EMISSIVITY, PAINTS, PUBLISHED_POWER
 from heatline.schema import Parameters, Section, Time, key
 from heatline.tables import simplified
 
@@ -293,7 +293,7 @@ class FurnaceCase(Parameters):
     def unused(self) -> Mapping[str, str]:
         unused: dict[str, str] = {}
         for names, reason in self._ignored():
-            unused = dict.fromkeys(names.split(), reason) | unused
+            unused |= {name: reason for name in names.split() if name not in unused}
         return unused
 
     def _ignored(self) -> Iterator[tuple[str, str]]:
@@ -365,4 +365,9 @@ class FurnaceCase(Parameters):
             yield (
                 f"The lamps' temperature is known from {LOWEST_MEASURED_POWER:.0%} power up; "
                 "below that it is extrapolated."
+            )
+        if self.paint.name and any(max(power.y) != PUBLISHED_POWER for power in self.powers):
+            yield (
+                f"The absorptivity of a named paint is that at {PUBLISHED_POWER:.0%} power. "
+                "Only a paint.spectrum makes it follow the lamps."
             )

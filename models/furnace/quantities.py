@@ -33,7 +33,7 @@ _MAP_POINTS = 25
 def map_grid(case: FurnaceCase) -> tuple[Array, Array]:
     """The x and the y at which the faces are sampled; one 0 along an axis that the mesh lacks."""
     (along, across), axes = case.sides, plane_axes(case)
-    count = 16 * _MAP_POINTS + 1 if case.is_line else _MAP_POINTS * (2 - is_mirrored(case))
+    count = 1 + (_MAP_POINTS - 1) * (16 if case.is_line else 1 if is_mirrored(case) else 2)
     x = np.linspace(0 if is_mirrored(case) else -along / 2, along / 2, count)
     y = np.linspace(0, across / 2, _MAP_POINTS) if "y" in axes else np.zeros(1)
     return x if "x" in axes else np.zeros(1), y

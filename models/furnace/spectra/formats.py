@@ -16,7 +16,7 @@ from heatline.tables import MAX_ROWS, Column, Table, parse_table, read_table, si
 from heatline.textfiles import read_bytes, read_text
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_USGS_TITLE = re.compile(r"\W*(s\w+) +Record=\d+:(.*)")
+_USGS_TITLE = re.compile(r"\W*(s\w+)\s+Record=\d+:(.*)")
 _AXIS_LINE = r"^\W*{}[ _]?units?\b[\s:=,;\"]*(.*)$"
 
 
@@ -135,9 +135,14 @@ def _jcamp(text: str, source: str, choice: str | int | None) -> Trace:
     blocks = [block for block in blocks if re.search(r"^##XY(DATA|POINTS)", block, re.I | re.M)]
     if not blocks:
         raise InputError(f"{source} has no ##XYDATA or ##XYPOINTS; export the spectrum itself")
-    names = [" ".join(_field(rf"^##Y{k}\s*=(.*)", b) for k in ("LABEL", "UNITS")) for b in blocks]
-    index, notes = _chosen([name.strip() for name in names], choice, source, "blocks")
+    names = [_jcamp_label(block) for block in blocks]
+    index, notes = _chosen(names, choice, source, "blocks")
     return replace(_jcamp_block(blocks[index], source), y_label=names[index], notes=notes)
+
+
+def _jcamp_label(block: str) -> str:
+    label, unit = (_field(rf"^##Y{name}\s*=(.*)", block) for name in ("LABEL", "UNITS"))
+    return label if unit.lower() in label.lower() else f"{label} {unit}".strip()
 
 
 def _jcamp_block(block: str, source: str) -> Trace:

@@ -86,8 +86,8 @@ def _as_fraction(y: Array, given: str | None, trace: Trace, name: str) -> Array:
         unit = "percent" if high >= 2 else "fraction"
     if unit is None or (given is None and unit == "percent" and y.max() <= 1):
         raise InputError(
-            f"{name}: the unit of the reflectance is ambiguous; values up to {y.max():.3g} could be "
-            'fractions or the percent of a deep black. Set paint.reflectance_unit = "fraction" '
+            f"{name}: the unit of the reflectance is ambiguous; values up to {y.max():.3g} could "
+            'be fractions or the percent of a deep black. Set paint.reflectance_unit = "fraction" '
             'or "percent"'
         )
     whole = 1 if unit == "fraction" else 100
