@@ -42,7 +42,6 @@ def measure() -> Iterator[Measurement]:
     ours()
     from benchmarks.film_fipy import dry  # after Heatline, which loads MPI and PETSc in order
 
-    dry(40, 5)
     ladder = [(40, tolerance) for tolerance in (1e-2, 5e-3, 3e-3, 1e-3, 3e-4)]
     own, own_error, (cells, tolerance) = cheapest(ours, ladder, 1e-3, repeats=7)
     ladder = [(40, steps) for steps in (40, 46, 52, 70)]

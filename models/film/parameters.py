@@ -355,6 +355,9 @@ class FilmCase(Parameters):
             )
         if self.time.end is not None and self.time.end > self.zone_edges[-1] * (1 + 1e-9):
             yield "time.end is after the last zone; that zone's air is kept until then."
+        if self.time.end is not None and self.time.end <= self.zone_edges[-2]:
+            reached = sum(start < self.time.end for start in self.zone_edges)
+            yield f"time.end stops the run in zone {reached}; the zones after it have no effect."
         if self.section is not None:
             y = self.section.width * np.linspace(0, 1, 1001) ** 2
             slopes = np.diff(self.film.thickness * self.section.relative_thickness(y)) / np.diff(y)

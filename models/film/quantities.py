@@ -118,4 +118,6 @@ def film_problem(law: Law, coat: Coating, film: Profiles) -> Problem:
             "top_temperature across": lambda: film.temperatures()[:, -1],
             "bubble_pressure across": lambda: film.bubble_pressures().max(axis=1),
         }
-    return Problem(law, quantities, fields, samples, film.position, film.move_nodes, axes)
+    return Problem(
+        law, quantities, fields, samples, film.position, film.move_nodes, axes, pictured=["film"]
+    )

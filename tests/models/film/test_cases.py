@@ -48,6 +48,7 @@ def test_impossible_input_is_refused_by_name(preset, keys, message):
         ("lacquer", {"polymer.chi": 0.6}, "two phases"),
         ("web", {"solvent.name": "water"}, "[diffusivity] is still that of film/web"),
         ("web", {"time.end": 90}, "after the last zone"),
+        ("web", {"time.end": 30}, "in zone 2; the zones after it have no effect"),
         ("edge-bead", {"section.bead_width": "0.1 mm"}, "gentle slopes"),
     ],
 )
@@ -88,7 +89,7 @@ def test_every_key_changes_a_result_or_is_refused():
     variants = [
         ("film/line", layered | {"zone": [zone | {"length": 20}]}),
         ("film/lacquer", layered | named),
-        ("film/skin", quick | {"time.end": 3}),
+        ("film/skin", quick | {"time.end": 4}),
         ("film/skin", quick | {"section": {"width": 2e-5, "bead_height": 0.2, "bead_width": 1e-5}}),
     ]
     variants[-1][1]["mesh.across"] = 2

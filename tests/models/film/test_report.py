@@ -54,6 +54,7 @@ def test_fields_lie_on_the_shrunken_thickness(tmp_path):
     tops = [points.max() for points in result.stages[""].picture.points]
     assert tops == pytest.approx(150e-6 * (0.25 + 0.75 * result.history["solvent_left"]))
     assert result.history["thickness"] == pytest.approx(tops)
+    assert result.stages[""].picture.points[-1].min() == pytest.approx(0, abs=1e-15)
 
     stored = []
     with h5py.File(tmp_path / "out" / "fields.h5") as file:
