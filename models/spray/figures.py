@@ -25,7 +25,7 @@ def figures(result: Result) -> Iterator[Figure]:
         elif "splat_temperature" in stage.history:
             yield from _splat(result.case, stage)
         else:
-            yield from _coating(result.case, stage)
+            yield from _coating(result.case, stage, result.attachments["traces"])
 
 
 def _sizes(sizes: dict[str, np.ndarray]) -> Figure:
@@ -53,8 +53,12 @@ def _flight(case: SprayCase, stage: Stage) -> Iterator[Figure]:
     chart = Chart("Temperatures in flight", DISTANCE, TEMPERATURE)
     for name in ("surface", "mean", "centre"):
         chart.line(distance, history[f"{name}_temperature"], name)
-    chart.level(known["melting_start"], "melting starts", "#56b4e9")
-    yield chart.level(known["decomposition_start"], "decomposition starts").figure()
+    chart.level(known["melting_start"], "melts", "#56b4e9")
+    chart.level(known["decomposition_start"], "decomposes")
+    chart.axes.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize="small", frameon=False
+    )
+    yield chart.figure()
 
     chart = Chart("Melted and lost", DISTANCE, ("share of the initial volume", "%"))
     chart.line(distance, history["melted"], "melted")
@@ -79,17 +83,18 @@ def _splat(case: SprayCase, stage: Stage) -> Iterator[Figure]:
     yield chart.profiles(samples["height"], samples["temperature"], time, unit="µs").figure()
 
 
-def _coating(case: SprayCase, stage: Stage) -> Iterator[Figure]:
+def _coating(case: SprayCase, stage: Stage, traces: dict[str, np.ndarray]) -> Iterator[Figure]:
     history, samples, time = stage.history, stage.samples, stage.history["time"]
-    # A coat laid at once cools in a second and cures for minutes.
-    at_once = case.passes.count == 1 and time[0] == 0 and len(time) > 2
-    shown = slice(1 if at_once else 0, None)
-    clock, log = ("time", "s"), "x" * at_once
-
-    chart = Chart("Temperatures of the coat", clock, TEMPERATURE, log)
-    places = {"top": "top", "middle": "mid-depth", "back": "back of the substrate"}
-    for name, label in places.items():
-        chart.line(time[shown], history[f"{name}_temperature"][shown], label)
+    clock = ("time", "s")
+    chart = Chart("Temperatures of the coat", clock, TEMPERATURE)
+    for label, (moments, values) in traces.items():
+        chart.line(moments, values, label, lw=1, zorder=3 if label == "mid-depth" else 2)
+    # Passes come at even intervals; the cooling after the last one spans decades.
+    spraying = case.passes.landings[-1] + (case.passes.period if case.passes.count > 1 else 0)
+    if time[-1] > 10 * spraying:
+        chart.axes.set_xscale("symlog", linthresh=spraying or 1e-4 * time[-1], linscale=2)
+        chart.axes.set_xlim(time[0], time[-1])
+        chart.axes.xaxis.set_major_formatter("{x:g}")
     yield chart.level(case.coating.threshold, "threshold").figure()
 
     for name, axis in (("temperature", TEMPERATURE), ("cure", ("cure", "%"))):
@@ -98,6 +103,6 @@ def _coating(case: SprayCase, stage: Stage) -> Iterator[Figure]:
             yield chart.profiles(samples["height"][0], samples[name][laid], time[laid]).figure()
 
     if "cure" in samples:
-        chart = Chart("Cure of what has been laid", clock, ("cure", "%"), log)
-        chart.line(time[shown], history["mean_cure"][shown], "mean")
-        yield chart.line(time[shown], history["interface_cure"][shown], "underside").figure()
+        chart = Chart("Cure of what has been laid", clock, ("cure", "%"))
+        chart.line(time, history["mean_cure"], "mean")
+        yield chart.line(time, history["interface_cure"], "underside").figure()

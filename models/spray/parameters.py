@@ -30,6 +30,7 @@ _READS = {
     "chain": (*_FLIGHT, *_BASE, *_SPLAT, *_COAT),
 }
 _SUBSTANCE = ("material", "temperature", *PROPERTY_KEYS)
+_NARROW = 1.0  # K
 _CURE_CONSTANTS = ("prefactor", "activation_energy", "heat")
 
 
@@ -222,8 +223,17 @@ class SprayCase(Parameters):
         return max(jet_temperature(profile)(z) for z in places if 0 <= z <= distance)
 
     def cautions(self) -> Iterator[str]:
-        if not self.flies:
-            return
+        for table, substance in self._substances().items():
+            start, end, heat = substance.properties.ranges().get("melting", (0, 0, 0))
+            if heat and end - start < _NARROW:
+                yield (
+                    f"{table}.melting_end: a melting range under {_NARROW:g} K takes many steps "
+                    "and may loosen the energy balance. A few kelvin give much the same result."
+                )
+        if self.flies:
+            yield from self._flight_cautions()
+
+    def _flight_cautions(self) -> Iterator[str]:
         jet, gas = self.jet, self.gas
         if isinstance(jet.profile, str):
             if jet.distance > FITTED_DISTANCE * (1 + 1e-9):

@@ -9,7 +9,7 @@ from heatline.job import Job
 from heatline.models.physics.cure import Kinetics
 from heatline.models.spray.laws import Laws
 from heatline.models.spray.layers.mesh import stack_domain
-from heatline.models.spray.layers.quantities import coating_problem, splat_problem
+from heatline.models.spray.layers.quantities import coating_problem, splat_problem, traces
 from heatline.models.spray.layers.stack import Slab, Stack, base_under
 from heatline.models.spray.layers.weak_form import JET_REACH, Resin, layers_law
 from heatline.models.spray.parameters import SprayCase
@@ -161,12 +161,13 @@ def coat(case: SprayCase, job: Job, thickness: float, temperature: float) -> Non
         resin = Resin(kinetics, cure["heat"])
     domain = stack_domain(stack, case.mesh, job.comm, job.refine)
     law, layers = layers_law(domain, stack, case.substrate, passes, resin)
-    found = job.solve(
-        coating_problem(law, layers, coating.threshold),
-        _until(case.time, case.time.end or stack.landings[-1] + _COOLING),
-        start=-JET_REACH * passes.spot / passes.traverse_speed if passes.jet_h else 0.0,
-        stage=_stage(case, "coating"),
-    ).quantities
+    problem = coating_problem(law, layers, coating.threshold)
+    time = _until(case.time, case.time.end or stack.landings[-1] + _COOLING)
+    start = -JET_REACH * passes.spot / passes.traverse_speed if passes.jet_h else 0.0
+    try:
+        found = job.solve(problem, time, start=start, stage=_stage(case, "coating")).quantities
+    finally:
+        job.attach(traces=traces(problem))
     if (found["middle_temperature"] or 0) > coating.threshold:
         job.warn(
             "The coat is still above coating.threshold at time.end, so time_above is cut short."

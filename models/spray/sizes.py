@@ -35,7 +35,9 @@ def sieve_fault(sieve: Curve, basis: str) -> str | None:
         return f'has an aperture of {sieve.x[-1]:g} m; give the unit, as in "size [µm]"'
     if basis == "retained":
         if abs(shares.sum() - 1) > _WEIGHING:
-            return f"the shares retained add up to {shares.sum():.0%}, not 100%; the pan is 0 µm"
+            return (
+                f"the shares retained add up to {shares.sum():.0%}, not 100%; write the pan as 0 µm"
+            )
         if shares[-1] > 0:
             return "the coarsest sieve must retain nothing; add one that all the powder passes"
     elif (np.diff(shares) < 0).any() or (sieve.x[0] == 0 and shares[0] > 0):

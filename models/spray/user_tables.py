@@ -1,12 +1,13 @@
 """Users' jet and sieve tables, as the points that a case file would hold."""
 
 import math
-from dataclasses import replace
+import re
 from pathlib import Path
 
 from heatline import units
 from heatline.errors import InputError
-from heatline.tables import Column, read_table
+from heatline.tables import Column, is_workbook, parse_table, read_table
+from heatline.textfiles import read_text
 
 type Points = list[list[str]]
 
@@ -31,18 +32,17 @@ def jet_points(path: Path) -> tuple[Points, Points | None]:
 
 def sieve_points(path: Path) -> Points:
     """Share of the mass against aperture, in whichever order the sieves were stacked."""
-    columns = [_with_pan_at_zero(column) for column in read_table(path).columns]
-    columns = [column for column in columns if column.is_numeric]
+    if is_workbook(path):
+        table = read_table(path)
+    else:  # a last row named "pan" would be taken for a footer
+        table = parse_table(re.sub(r"(?i)\bpan\b", "0", read_text(path)), path.name)
+    columns = table.numeric_columns()
     if len(columns) != 2:
         raise InputError(
             f"{path.name} needs two columns of numbers, aperture and share, not {len(columns)}"
         )
     share = _take(columns, "%", ("passing", "retained"))
     return _points(columns[0], share)
-
-
-def _with_pan_at_zero(column: Column) -> Column:
-    return replace(column, cells=tuple("0" if c.lower() == "pan" else c for c in column.cells))
 
 
 def _take(columns: list[Column], unit: str, words: tuple[str, ...]) -> Column:

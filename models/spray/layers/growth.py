@@ -13,9 +13,11 @@ from heatline.models.spray.layers.stack import Stack
 
 
 class Growth:
-    """Attributes:
-    laid: 1 in the cells that are there, else 0.
-    fresh: 1 in the cells of the latest pass and above.
+    """The state of a stack after some of its passes. Collective.
+
+    Attributes:
+        laid: 1 in the cells that are there, else 0.
+        fresh: 1 in the cells of the latest pass and above.
     """
 
     def __init__(self, state: State, stack: Stack) -> None:
@@ -40,7 +42,7 @@ class Growth:
         """The integral over the exposed surface."""
         state = self._state
         if self._stack.diameter is not None:
-            return integrand * state.ds("top", lumped=True)
+            return integrand * state.ds("top")
         # The vertex rule gives a node half of each cell, so this is a Dirac delta.
         delta = self._surface_node * self.laid * 2 / ufl.CellDiameter(state.domain.mesh)
         return integrand * delta * state.dx(lumped=True)

@@ -20,9 +20,27 @@ from heatline.fem import (
     Value,
 )
 from heatline.fem.phase_change import transformed_share
+from heatline.fem.quantities import Followed
+from heatline.fem.tracks import Track
 from heatline.models.spray.layers.weak_form import Layers
 
 PROFILE_POINTS = 121
+
+
+class Trace(Followed):
+    """The monitor after every step, for plots: a pass's peak is far shorter than an output step."""
+
+    def follow(self, track: Track) -> None:
+        self.memory.setdefault("points", []).append(track.samples[-1])
+
+    def results(self) -> dict[str, float | None]:
+        return {}
+
+
+def traces(problem: Problem) -> dict[str, np.ndarray]:
+    """The times and the values of each `Trace` so far."""
+    found = [q for q in problem.quantities if isinstance(q, Trace) and q.memory]
+    return {trace.name: np.array(trace.memory["points"]).T for trace in found}
 
 
 def _on_axis(state: State, heights: list[float] | np.ndarray) -> np.ndarray:
@@ -48,7 +66,8 @@ def _problem(law: Law, layers: Layers, quantities: list[Quantity], fields: list[
 
         samples[name] = laid_part
     axes = ["radius", "height"][-state.domain.dim :]
-    return Problem(law, quantities, [Output("temperature", layers.T), *fields], samples, axes=axes)
+    fields = [Output("temperature", layers.T), *fields]
+    return Problem(law, quantities, fields, samples, axes=axes, pictured=["deposit"])
 
 
 def splat_problem(law: Law, layers: Layers, cooled: float) -> Problem:
@@ -71,6 +90,7 @@ def splat_problem(law: Law, layers: Layers, cooled: float) -> Problem:
 def coating_problem(law: Law, layers: Layers, threshold: float) -> Problem:
     state, T, X, stack, growth = law.state, layers.T, layers.X, layers.stack, layers.growth
     top, middle = Integral(growth.on_top(T)), _probe(state, T, stack.deposit.thickness / 2)
+    back = _probe(state, T, -stack.depth)
 
     def middle_once_laid() -> float:
         return middle() if 2 * growth.passes >= len(stack.landings) else 0.0
@@ -81,7 +101,10 @@ def coating_problem(law: Law, layers: Layers, threshold: float) -> Problem:
         Value("top_temperature", top),
         Value("middle_temperature", middle),
         Value("interface_temperature", _probe(state, T, 0.0, "deposit")),
-        Value("back_temperature", _probe(state, T, -stack.depth)),
+        Value("back_temperature", back),
+        Trace("top", top),
+        Trace("mid-depth", middle),
+        Trace("back of the substrate", back),
         Value("coating_thickness", lambda: max(growth.height, 0.0)),
     ]
     fields = [Output("laid", growth.laid, per_cell=True)] if len(stack.landings) > 1 else []

@@ -3,8 +3,8 @@
     ∂(H(T) + ρ ΔH (1 - X))/∂t = ∇·(k ∇T)
     ∂θ/∂t = A exp(-E/RT),   X = X(θ)            in a deposit that cures
 
-with h (T_air - T) into both faces, and h_jet(t) (T_jet - T) into the top. All integrals use the
-vertex rule, so that the jump in temperature under a new layer cannot overshoot.
+with h (T_air - T) into both faces, and h_jet(t) (T_jet - T) into the top. Volume integrals use
+the vertex rule, so that the jump in temperature under a new layer cannot overshoot.
 """
 
 import math
@@ -67,7 +67,7 @@ def layers_law(
     fields = [Field("temperature", scale=50 + abs(deposit.temperature - substrate.temperature) / 2)]
     if resin:
         fields.append(Field("exposure", scale=1.0, relative=1.0, continuous=False))
-    state = State(domain, fields, quadrature_degree=1)
+    state = State(domain, fields, quadrature_degree=3)
     T, v, dx = state.unknowns[0], state.tests[0], state.dx(lumped=True)
     growth = Growth(state, stack)
     regions = {
@@ -88,7 +88,7 @@ def layers_law(
     )
     air = convection(T, *state.constant([substrate.h, substrate.air_temperature]))
     jet = convection(T, passing_jet(state, passes), state.constant(passes.jet_temperature))
-    back = state.ds("back", lumped=True)
+    back = state.ds("back")
     residual -= growth.on_top((air + jet) * v) + air * v * back
     gains = [growth.on_top(air), growth.on_top(jet), air * back]
 
@@ -105,7 +105,11 @@ def layers_law(
         brought += unreacted * growth.fresh * dx("deposit")
 
     settle = Blend(state, "temperature", lambda T: heat(T, v), T + growth.fresh * (arriving - T))
+    # The base starts first; until the deposit lands, its cells only echo the surface.
+    landing = arriving.x.array.copy()
+    arriving.x.array[growth.laid.x.array == 0] = stack.base[-1].temperature
     settle()
+    arriving.x.array[:] = landing
     energy_brought = Integral(brought)
 
     def land(passes: int) -> Mapping[str, float]:

@@ -11,6 +11,11 @@ from heatline.models.spray.particle.weak_form import Sphere
 GONE = 1e-3  # the share of its volume at which a particle counts as gone
 
 
+def _share(value: float) -> float:
+    """Without the round-off that would show an untouched particle as 1e-16 lost."""
+    return max(0.0, round(value, 12))
+
+
 def solid_core(radii: np.ndarray, temperatures: np.ndarray, melting: float) -> float:
     """The radius within which all is still below `melting`."""
     hot = np.flatnonzero(temperatures >= melting)
@@ -30,7 +35,7 @@ def particle_problem(law: Law, sphere: Sphere, case: SprayCase, diameter: float)
         return diameter / 2 * float(np.cbrt(volume()))
 
     def outside_the_core() -> float:
-        return max(0.0, 1 - volume() * solid_core(nodes, profile(), melting) ** 3)
+        return _share(1 - volume() * solid_core(nodes, profile(), melting) ** 3)
 
     # Material stays where it is, so what has ever melted lies outside the smallest core so far.
     melted = Peak("melted", outside_the_core)
@@ -48,7 +53,7 @@ def particle_problem(law: Law, sphere: Sphere, case: SprayCase, diameter: float)
     biot = Probe(state, sphere.h, [1.0])() * diameter / 2 / properties.conductivity
     quantities = [
         Value("radius", radius),
-        Value("volume_lost", lambda: max(0.0, round(1 - volume(), 12))),
+        Value("volume_lost", lambda: _share(1 - volume())),
         Value("melted", lambda: max(melted.memory.get("value", 0.0), outside_the_core())),
         melted,
         Value("surface_temperature", sphere.surface_temperature),

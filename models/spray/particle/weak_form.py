@@ -26,7 +26,7 @@ from heatline.models.spray.parameters import SprayCase
 
 # The surface is held at the end of decomposition by a stiff law: it recedes at the steady rate
 # q/ΔH when it is this share of the range above that end. So both events are crossings of T.
-_OVERHEAT = 1e-4
+_OVERHEAT = 1e-5
 _SMALL_DROP = 1e-6, 1e-3  # of potential and molar enthalpy; keeps ΔI/Δh finite where T = Tp
 
 
