@@ -65,7 +65,7 @@ def _diffusion(state: State, region: str, u: Expr, test: Expr, along: Sequence[E
 
 def film_law(coat: Coating) -> Law:
     state, case, v, T, s = coat.state, coat.case, coat.v, coat.T, coat.stretch
-    w, θ = state.tests[0], state.tests[1]
+    w, θ = ufl.TestFunctions(state.space)
     dx, ds = state.dx(lumped=True), state.ds(lumped=True)
     boundaries, dryer = state.domain.boundaries, Dryer.of(case)
     T_air, p_air = state.schedule(dryer.temperature), state.schedule(dryer.vapour_pressure)
