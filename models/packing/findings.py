@@ -25,6 +25,8 @@ def findings(result: Result) -> Iterator[Finding]:
     over = f"at a porosity of {found['porosity']:.1%}"
     if "porosity_margin" in found:
         over += f" (mean of {case.replicates} packings, with 95 % confidence)"
+    elif case.is_deposited:
+        over += " (one packing; set replicates for a mean and its confidence interval)"
     if (direct := found.get("conductivity")) is None:
         yield Finding(
             question,

@@ -1,6 +1,7 @@
-"""Forces segments into a Delaunay triangulation by flipping the edges that cross them.
+"""Completes a Delaunay triangulation by edge flips: it adds points, and forces segments in.
 
-gmsh has an option for this, but it did not return on the outline of a thousand discs.
+gmsh can do both, but it drops points that are very close together, and its recovery of
+edges does not return on the outline of a thousand discs.
 """
 
 import numba
@@ -8,21 +9,33 @@ import numpy as np
 
 from heatline.models.packing.geometry import Array, Indices
 
-type Apexes = dict[tuple[int, int], int]  # the vertex to the left of each directed edge
+type Edge = tuple[int, int]
+type Apexes = dict[Edge, int]  # the vertex to the left of each directed edge
 
 _EDGE = numba.types.UniTuple(numba.int64, 2)
 _MOST_FLIPS = 100_000  # for one segment; only rounding could make flips go round in circles
 
 
 @numba.njit(cache=True)
-def constrained(points: Array, cells: Indices, segments: Indices) -> Indices:
-    """Anticlockwise cells anew, with the segments as edges. None may end on the hull."""
-    apexes = numba.typed.Dict.empty(_EDGE, numba.int64, n_keys=3 * len(cells))
-    neighbours = np.empty(len(points), dtype=np.int64)
+def completed(points: Array, cells: Indices, missing: Indices, segments: Indices) -> Indices:
+    """Anticlockwise cells anew, with the missing points and with the segments as edges.
+
+    Each missing point is sought from the one before. Nothing that is added may touch the hull.
+    """
+    apexes = numba.typed.Dict.empty(_EDGE, numba.int64, n_keys=6 * len(points))
+    neighbours = np.zeros(len(points), dtype=np.int64)
     for a, b, c in cells:
         apexes[a, b], apexes[b, c], apexes[c, a] = c, a, b
         neighbours[a], neighbours[b], neighbours[c] = b, c, a
     held = {(min(a, b), max(a, b)): True for a, b in segments}
+    last = cells[0, 0]
+    for new in missing:
+        a, b, c = _cell_around(points, apexes, new, last, neighbours[last])
+        sides = [(a, b), (b, c), (c, a)]
+        for p, q in sides:
+            apexes[p, q], apexes[q, new], apexes[new, p] = new, p, q
+        neighbours[new], last = a, new
+        _relax(points, apexes, neighbours, {(-1, -1): True}, sides)
     for a, b in segments:
         if (a, b) in apexes:
             continue
@@ -37,26 +50,51 @@ def constrained(points: Array, cells: Indices, segments: Indices) -> Indices:
                     made.append((p, q))
                     continue
             crossing.append((p, q))
-        for _ in range(_MOST_FLIPS):
-            if not made:
-                break
-            p, q = made.pop()
-            is_free = (p, q) in apexes and (q, p) in apexes and (min(p, q), max(p, q)) not in held
-            if is_free and _is_encroached(points, apexes, p, q):
-                r, s = _flip(apexes, neighbours, p, q)
-                made.extend([(p, r), (r, q), (q, s), (s, p)])
+        _relax(points, apexes, neighbours, held, made)
     return np.array([(a, b, c) for (a, b), c in apexes.items() if a < b and a < c])
+
+
+@numba.njit(cache=True)
+def _relax(
+    points: Array, apexes: Apexes, neighbours: Indices, held: dict[Edge, bool], edges: list[Edge]
+) -> None:
+    """Flip edges, and those around them, until all that are not held are Delaunay."""
+    for _ in range(_MOST_FLIPS):
+        if not edges:
+            break
+        p, q = edges.pop()
+        is_free = (p, q) in apexes and (q, p) in apexes and (min(p, q), max(p, q)) not in held
+        if is_free and _is_encroached(points, apexes, p, q):
+            r, s = _flip(apexes, neighbours, p, q)
+            edges.extend([(p, r), (r, q), (q, s), (s, p)])
+
+
+@numba.njit(cache=True)
+def _cell_around(points: Array, apexes: Apexes, new: int, a: int, b: int) -> tuple[int, int, int]:
+    """Walks from the edge (a, b) to the cell that holds a point."""
+    if _side(points, a, b, new) < 0:
+        a, b = b, a
+    c = apexes[a, b]
+    for _ in range(_MOST_FLIPS):
+        if _side(points, b, c, new) < 0:
+            a = c
+        elif _side(points, c, a, new) < 0:
+            b = c
+        else:
+            break
+        c = apexes[a, b]
+    return a, b, c
 
 
 @numba.njit(cache=True)
 def _side(points: Array, a: int, b: int, c: int) -> float:
     """Positive if c is to the left of the line from a to b."""
-    x, z = points[a, 0], points[a, 1]
-    return (points[b, 0] - x) * (points[c, 1] - z) - (points[b, 1] - z) * (points[c, 0] - x)
+    x, z = points[c, 0], points[c, 1]  # from c, swapping a and b changes the sign alone
+    return (points[a, 0] - x) * (points[b, 1] - z) - (points[a, 1] - z) * (points[b, 0] - x)
 
 
 @numba.njit(cache=True)
-def _crossing(points: Array, apexes: Apexes, a: int, b: int, right: int) -> list[tuple[int, int]]:
+def _crossing(points: Array, apexes: Apexes, a: int, b: int, right: int) -> list[Edge]:
     """The edges that the line from a to b crosses. `right` is any neighbour of a."""
     left = apexes[a, right]
     for _ in range(_MOST_FLIPS):
@@ -64,7 +102,7 @@ def _crossing(points: Array, apexes: Apexes, a: int, b: int, right: int) -> list
             break
         right, left = left, apexes[a, left]
     edges = [(right, left)]
-    while apexes[left, right] != b:
+    while apexes[left, right] != b and len(edges) < _MOST_FLIPS:
         beyond = apexes[left, right]
         if _side(points, a, b, beyond) < 0:
             right = beyond
@@ -86,8 +124,10 @@ def _is_encroached(points: Array, apexes: Apexes, p: int, q: int) -> bool:
     cotangents = 0.0
     for a, b in ((p, q), (q, p)):
         c = apexes[a, b]
-        dot = ((points[a] - points[c]) * (points[b] - points[c])).sum()
-        cotangents += dot / max(_side(points, c, a, b), 1e-100)
+        dot = 0.0
+        for axis in range(2):
+            dot += (points[a, axis] - points[c, axis]) * (points[b, axis] - points[c, axis])
+        cotangents += dot / max(_side(points, a, b, c), 1e-100)
     return cotangents < -1e-6 and _is_convex(points, apexes, p, q)
 
 

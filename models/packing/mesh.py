@@ -17,14 +17,15 @@ from scipy.spatial import KDTree
 from heatline.errors import SolveError
 from heatline.meshes import gmsh_session
 from heatline.models.packing.conics import EDGES, ConicMesh
-from heatline.models.packing.flips import constrained
+from heatline.models.packing.flips import completed
 from heatline.models.packing.geometry import Array, Indices, cross, lengths
 from heatline.models.packing.outline import Outline, pairs_within
 
 SOUND = 0.1  # the least `ConicMesh.soundness` accepted; the margin keeps quadrature accurate
 _WIDEST_TURN = 1.1  # radians
-_NECK, _GROWTH = 1.6, 1.3  # a segment's length over a spot's size, and over the distance from it
-_CLEARANCE = 0.9  # of a lattice point from a segment's middle, over the local spacing
+_NECK, _GROWTH = 1.4, 1.15  # a segment's length over a spot's size, and over the distance from it
+_CLEARANCE = 0.85  # of a lattice point from a segment's middle, over the local spacing
+_CROWDED = 1e-6  # of the window; nearer points are not left to gmsh
 _MOST_ROUNDS = 60
 
 
@@ -39,7 +40,9 @@ def curved_mesh(outline: Outline) -> ConicMesh:
             if soundness.min() >= SOUND:
                 return draft.with_phases()
             to_halve, more = draft.cure(np.flatnonzero(soundness < SOUND))
-            outline, inner = outline.halved(to_halve), np.concatenate([inner, more])
+            outline = outline.halved(to_halve)
+            finer = _lattice(outline, first=int((~to_halve).sum()))
+            inner = np.unique(np.concatenate([inner, more, finer]), axis=0)
     raise _failure(draft.mesh.points[draft.mesh.cells[soundness.argmin(), 0]])
 
 
@@ -67,17 +70,18 @@ def _graded(outline: Outline) -> Outline:
         outline, fresh = outline.halved(too_long), int((~too_long).sum())
 
 
-def _lattice(outline: Outline) -> Array:
-    """Points of nested square grids, each as fine as the segments near it, clear of them all."""
+def _lattice(outline: Outline, first: int = 0) -> Array:
+    """Points of nested square grids, as fine as the segments from `first` on are near them, and
+    clear of all segments."""
     window, middles, sizes = outline.window, outline.middles, lengths(outline.chords)
-    origin = window.low - np.array([0.3719, 0.2843]) * sizes.max()  # off any regular pattern
+    coarsest = max(window.width, window.height) / np.sqrt(3)
+    origin = window.low - np.array([0.3719, 0.2843]) * coarsest  # off any regular pattern
     around = np.array([x + 1j * z for x in (-1, 0, 1) for z in (-1, 0, 1)])
-    places = (middles - origin) @ [1, 1j]
+    places = (middles[first:] - origin) @ [1, 1j]
     tree, found = KDTree(middles), []
-    finest = int(np.log2(sizes.max() / sizes.min()))
-    for level in range(-2, finest + 1):
-        spacing = sizes.max() / 2**level
-        near = np.unique((places[sizes <= spacing] / spacing).round())
+    for level in range(int(np.log2(coarsest / sizes[first:].min(initial=coarsest))) + 1):
+        spacing = coarsest / 2**level
+        near = np.unique((places[sizes[first:] <= spacing] / spacing).round())
         nodes = np.unique(near[:, None] + around) * spacing
         points = np.column_stack([nodes.real, nodes.imag]) + origin
         points = points[window.holds(points, 0.4 * spacing)]
@@ -180,10 +184,21 @@ def _triangles(gmsh: Any, points: Array, segments: Indices) -> Indices:
     points = points * 2.0 ** -np.ceil(np.log2(np.ptp(points, axis=0).max()))  # without rounding
     frame = points.mean(axis=0) + 2.0 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
     points = np.concatenate([points, frame])
-    cells = gmsh.algorithm.triangulate(points.ravel()).astype(np.int64).reshape(-1, 3) - 1
+    tree, is_late = KDTree(points), np.zeros(len(points), dtype=bool)
+    is_late[tree.query_pairs(_CROWDED, output_type="ndarray")] = True
+    early = np.flatnonzero(~is_late)
+    cells = early[gmsh.algorithm.triangulate(points[early].ravel()).reshape(-1, 3) - 1]
     a, b, c = points[cells.T]
-    cells = np.where((cross(b - a, c - a) > 0)[:, None], cells, cells[:, ::-1])
-    cells = constrained(points, cells, segments)
+    areas = cross(b - a, c - a)
+    cells = np.where((areas > 0)[:, None], cells, cells[:, ::-1])
+    edges = np.sort(cells[:, EDGES] @ [len(points), 1], axis=None)
+    is_whole = len(cells) == 2 * len(early) - 6 and np.bincount(cells.ravel())[early].all()
+    if not (is_whole and areas.all() and np.diff(edges).all()):  # as in the thinnest of gaps
+        cells, is_late[:count] = count + np.array([[0, 1, 2], [0, 2, 3]]), True
+    # Sparse rounds first: points that come in their order along a rim take many flips each.
+    rounds = np.frexp(np.arange(len(points)) & -np.arange(len(points)))[1]
+    order = tree.indices[np.argsort(-rounds, kind="stable")]
+    cells = completed(points, cells, order[is_late[order]].astype(np.int64), segments)
     return cells[(cells < count).all(axis=1)]
 
 

@@ -242,11 +242,14 @@ class Arrangement:
         return np.concatenate(places), np.concatenate(sizes)
 
     def _wedges(self) -> tuple[Array, Array]:
-        """The tips of pores between overlapping discs, each with a size set by their bridge."""
-        between_discs = self._owners[:, 1] != _NO_DISC
-        pairs = self._owners[between_discs]
+        """Where a disc overlaps another or a wall, each with a size set by the bridge's width."""
+        first, second = self._owners.T
+        pairs = np.column_stack([first, np.where(second == _NO_DISC, first, second)])
         R, r, _, d = self._measure(pairs)
-        bridge = np.sqrt(2 * R * r / (R + r) * (R + r - d))
+        between_discs = np.sqrt(2 * R * r / (R + r) * (R + r - d))
+        is_on_side = np.isin(self._meets[:, 0], [self.window.left, self.window.right])
+        along_wall = np.abs(self._meets - self._centres[first])[np.arange(len(R)), 1 * is_on_side]
+        bridge = np.where(second == _NO_DISC, along_wall, between_discs)
         # The flux is the more singular at the tip, the greater the contrast around it.
         is_weak = self._phases[pairs].min(axis=1) == BINDER
-        return self._meets[between_discs], bridge * np.where(is_weak, 1.0, 0.25)
+        return self._meets, bridge * np.where(is_weak, 1.0, 0.25)

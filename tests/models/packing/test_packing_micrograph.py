@@ -1,0 +1,111 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage, stats
+
+import heatline
+from heatline.models.packing import segmentation
+from heatline.models.packing.deposition import Recipe, deposit
+from heatline.models.packing.geometry import Window
+from heatline.models.packing.micrograph import rendered
+
+GREYS, K = np.array([40, 120, 200], dtype=np.uint8), np.array([0.025, 0.21, 2.7])
+
+
+def run(array, name="image.png", **keys):
+    Image.fromarray(array).save(name)
+    given = {"micrograph.file": name, "micrograph.pixel": "100 nm"}
+    return heatline.run("packing", given | {k.replace("__", "."): v for k, v in keys.items()})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_kapur_equals_a_brute_force_search(seed):
+    random = np.random.default_rng(seed)
+    greys = random.normal(random.choice([12, 24, 36], 3000), 1 + seed).round().astype(int)
+    levels, counts = np.unique(greys, return_counts=True)
+    best = max(
+        combinations(range(1, len(levels)), 2),
+        key=lambda cuts: sum(map(stats.entropy, np.split(counts, cuts))),
+    )
+    assert segmentation.kapur(greys) == tuple(levels[np.subtract(best, 1)])
+
+
+@pytest.mark.parametrize(
+    ("dose", "blur", "noise", "error"),
+    [
+        (0.12, 0, 0, 0.02),
+        (0.12, 0, 20, 0.02),
+        (0.12, 1, 10, 0.03),
+        (0.06, 0, 10, 0.02),
+        (0, 0, 10, 0.02),
+    ],
+)
+def test_the_mixture_recovers_area_fractions(dose, blur, noise, error):
+    case = heatline.load("packing", {"binder.dose": dose})
+    packing = deposit(case, Recipe.of(case), 2, 0.03)[0]
+    phases = rendered(packing, Window(0, 1e-5, 1e-6, 7e-6), 2e-8)
+    clean = ndimage.gaussian_filter(GREYS[phases].astype(float), blur)
+    greys = np.random.default_rng(0).normal(clean, noise).round().clip(0, 255).astype(int)
+    found, exact = (
+        np.bincount(each.ravel(), minlength=3) / each.size
+        for each in (segmentation.mixture(greys)[0], phases)
+    )
+    assert found == pytest.approx(exact, abs=error)
+
+
+LAYERS = np.repeat(GREYS, [5, 10, 15])[:, None].repeat(20, axis=1)
+WITH_BAR = np.pad(LAYERS, ((0, 4), (2, 0)), constant_values=255)
+
+
+@pytest.mark.parametrize(
+    ("name", "array"),
+    [
+        ("grey.png", WITH_BAR),
+        ("deep.png", WITH_BAR.astype(np.uint16) * 257),
+        ("deep.tif", WITH_BAR.astype(">u2") * np.uint16(16)),
+        ("colour.tif", np.dstack([WITH_BAR] * 3)),
+        ("alpha.png", np.dstack([WITH_BAR] * 3 + [np.full_like(WITH_BAR, 255)])),
+    ],
+)
+@pytest.mark.parametrize("method", ["mixture", "kapur"])
+def test_layers_conduct_in_series_and_in_parallel(name, array, method):
+    found = run(array, name, micrograph__crop=[2, 0, 0, 4], micrograph__segmentation=method)
+    shares = np.array([5, 10, 15]) / 30
+    for end in ("lower", "upper"):
+        assert found.quantities[f"conductivity_{end}"] == pytest.approx(1 / (shares @ (1 / K)))
+        assert found.quantities[f"in_plane_conductivity_{end}"] == pytest.approx(shares @ K)
+
+
+def test_the_window_counts_from_the_bottom_of_the_image():
+    assert run(LAYERS, window__top="1.5 um").quantities["conductivity"] == pytest.approx(2.7)
+
+
+def test_a_checkerboard_has_the_geometric_mean():
+    board = GREYS[1 + np.indices((2, 2)).sum(axis=0) % 2]
+    found = run(board, micrograph__thresholds=[80, 160]).quantities
+    assert found["conductivity_lower"] < np.sqrt(0.21 * 2.7) < found["conductivity_upper"]
+    assert found["conductivity_upper"] < 1.02 * found["conductivity_lower"]
+
+
+@pytest.mark.parametrize(
+    ("array", "keys", "message"),
+    [
+        (LAYERS, {"micrograph__crop": [0, 20, 0, 20]}, "crop leaves nothing"),
+        (LAYERS, {"micrograph__thresholds": [160, 80]}, "darker first"),
+        (LAYERS, {"window__top": "9 um"}, "3 µm high"),
+        (LAYERS[:5], {}, "fewer than three greys"),
+        (LAYERS.astype(np.float32), {}, "floating-point"),
+    ],
+)
+def test_bad_images(array, keys, message):
+    with pytest.raises(heatline.InputError, match=message):
+        run(array, "image.tif", **keys)
+
+
+def test_a_cut_off_file(tmp_path):
+    Image.fromarray(LAYERS).save("whole.png")
+    (tmp_path / "cut.png").write_bytes((tmp_path / "whole.png").read_bytes()[:50])
+    with pytest.raises(heatline.InputError, match="not a whole PNG or TIFF"):
+        heatline.run("packing/micrograph", {"micrograph.file": "cut.png"})
