@@ -41,6 +41,7 @@ _FACES = {  # the shape of the faces S1, S2, ..., and their vertices
 _ALIASES = {"B21": "T2D2", "B31": "T3D2", "B22": "T2D3", "B32": "T3D3", "STRI65": "S6"}
 _FIELD = re.compile(r'(?:"[^"]*"|[^,])+')
 _DEEPEST_INCLUDE = 8
+_SPARE_NODES = 4  # such as centres of arcs
 
 
 @dataclass
@@ -238,4 +239,13 @@ def read_abaqus(path: Path) -> Listing:
             raise InputError(f"{card.place}: *{card.keyword} needs {missing.args[0]}=") from None
         except (ValueError, OverflowError) as error:
             raise InputError(f"{card.place}, *{card.keyword}: {error}") from None
-    return deck.listing()
+    listing = deck.listing()
+    # The format has no end mark. Elements that stop while many nodes are unused give a cut away.
+    if keywords[-1:] == ["ELEMENT"]:
+        used = np.unique(np.concatenate([part.nodes.ravel() for part in listing.parts]))
+        if (unused := len(listing.points) - len(used)) > _SPARE_NODES:
+            raise InputError(
+                f"it seems cut short: it ends with {unused} nodes in no element. Export it again, "
+                "or if it is whole, add a last line *STEP."
+            )
+    return listing

@@ -103,9 +103,7 @@ def write_msh(mesh: MeshArrays, path: Path) -> None:
                 number = own[0] if own[0] not in numbered else (spare := spare + 1)
                 numbered.add(number)
                 members = [bodies[tag] for tag in own if tag in bodies]
-                # The format has no way to write a double quote or a line end in a name.
-                plain = " ".join(name.replace('"', "'").splitlines())
-                model.addPhysicalGroup(level, members, number, plain)
+                model.addPhysicalGroup(level, members, number, " ".join(name.splitlines()))
         gmsh.option.setNumber("Mesh.SaveAll", 1)
         path.touch()
         gmsh.write(str(path))

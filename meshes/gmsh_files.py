@@ -25,15 +25,28 @@ MAX_MESH_BYTES = 4 * 2**30
 MESHING_SECONDS = 300
 _DATA_SUFFIXES = (".step", ".stp", ".iges", ".igs", ".brep", ".stl")
 _HEADER = re.compile(rb"\$MeshFormat\s+([234])[.\d]*\s+([01])\s")
+_NAMES = re.compile(rb"\$PhysicalNames.*?\$EndPhysicalNames\s*", re.DOTALL)
+_NAME = re.compile(rb'^[ \t]*(\d)[ \t]+(\d+)[ \t]+"(.*)"', re.MULTILINE)
 
 
 def read_msh(path: Path) -> Listing:
     with TemporaryDirectory(prefix="heatline-") as folder:
         content = _checked_msh(path)
         name = "mesh.msh2" if content[11:40].split()[0].startswith(b"2") else "mesh.msh"
-        Path(folder, name).write_bytes(content)
-        del content
-        return _run_gmsh(Path(folder, name), [])
+        # gmsh cuts a name at its first inner quote, and its binding fails on other encodings.
+        section = _NAMES.search(content)
+        lines = _NAME.findall(section[0]) if section else []
+        names = {(int(dim), int(tag)): _decoded(text) for dim, tag, text in lines}
+        Path(folder, name).write_bytes(_NAMES.sub(b"", content, count=1))
+        del content, section
+        return _run_gmsh(Path(folder, name), [], names)
+
+
+def _decoded(name: bytes) -> str:
+    try:
+        return name.decode()
+    except UnicodeDecodeError:
+        return name.decode("cp1252", "replace")
 
 
 def read_geo(path: Path) -> Listing:
@@ -50,7 +63,7 @@ def read_geo(path: Path) -> Listing:
 
         script = Script(path, admit)
         Path(folder, "mesh.geo").write_text(script.text, "utf-8")
-        return _run_gmsh(Path(folder, "mesh.geo"), script.origins)
+        return _run_gmsh(Path(folder, "mesh.geo"), script.origins, {})
 
 
 def _checked_msh(path: Path) -> bytes:
@@ -79,7 +92,7 @@ def _time_limit() -> int:
     return int(given)
 
 
-def _run_gmsh(file: Path, origins: list[str]) -> Listing:
+def _run_gmsh(file: Path, origins: list[str], names: dict[tuple[int, int], str]) -> Listing:
     seconds, worker = _time_limit(), Path(__file__).with_name("gmsh_worker.py")
     status = subprocess.run(
         [sys.executable, "-P", worker, file.name, str(seconds)],
@@ -109,7 +122,10 @@ def _run_gmsh(file: Path, origins: list[str]) -> Listing:
                 "interval" if part["shape"] == "line" else part["shape"],
                 part["dim"],
                 arrays[f"arr_{index}"],
-                tuple(Group(n.replace(BREAK, "") or str(tag), tag) for n, tag in part["groups"]),
+                tuple(
+                    Group(name.replace(BREAK, "") or names.get((part["dim"], tag)) or str(tag), tag)
+                    for name, tag in part["groups"]
+                ),
             )
             for index, part in enumerate(answer["parts"])
         ]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr
 from io import StringIO
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import Any
 from xml.etree import ElementTree
 
@@ -25,6 +26,7 @@ SHAPES = {
 _USUAL_TAGS = ("gmsh:physical", "cellentityids", "region", "boundary", "materialids", "materialid")
 _USUAL_TAGS += ("material", "cell_tags", "facet_tags", "name_to_read", "medit:ref")
 _NO_TAGS = ("gmsh:geometrical", "vtkoriginalcellids", "vtkghosttype", "globalelementid")
+_VERSION_2 = re.compile(rb"""(<VTKFile[^>]*version=["'])2\.\d""")
 
 
 @contextmanager
@@ -43,8 +45,17 @@ def _reading(kind: str) -> Iterator[None]:
 
 def read_vtk(path: Path, tags: str | None) -> Listing:
     with _reading("an unstructured VTK grid"):
-        mesh = (meshio.vtu if path.suffix.lower() == ".vtu" else meshio.vtk).read(str(path))
-        return _listing([mesh], tags)
+        if path.suffix.lower() == ".vtk":
+            mesh = meshio.vtk.read(str(path))
+            promised = re.search(rb"CELL_TYPES\s+(\d+)", path.read_bytes())
+            if promised and int(promised[1]) > sum(map(len, mesh.cells)):
+                raise InputError("it ends before the mesh does; copy or export it again")
+            return _listing([mesh], tags)
+        # meshio refuses version 2, which changed only the Lagrange hexahedra that we refuse.
+        with NamedTemporaryFile(suffix=".vtu") as copy:
+            copy.write(_VERSION_2.sub(rb"\g<1>1.0", path.read_bytes(), count=1))
+            copy.flush()
+            return _listing([meshio.vtu.read(copy.name)], tags)
 
 
 def read_xdmf(path: Path, tags: str | None) -> Listing:
@@ -146,6 +157,8 @@ def _parts(
 ) -> Iterator[Part]:
     for index, block in enumerate(mesh.cells):
         kind = re.sub(r"\d+$", "", block.type)
+        if kind != "VTK_LAGRANGE_HEXAHEDRON" or block.data.shape[1] == 8:
+            kind = kind.removeprefix("VTK_LAGRANGE_").lower().replace("curve", "line")
         shape, nodes = SHAPES.get(kind, kind), np.asarray(block.data, dtype=np.int64)
         nodes = nodes.reshape(len(nodes), -1)
         if array not in mesh.cell_data:

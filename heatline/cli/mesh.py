@@ -25,6 +25,7 @@ def mesh(
 
     A mesh file takes --set mesh.unit=mm and --set mesh.tags=NAME.
     """
+    import heatline.fem  # noqa: F401  PETSc must start on all ranks together
     from heatline.folder import as_json
     from heatline.parallel import MPI, on_root
 

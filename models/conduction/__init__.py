@@ -27,7 +27,6 @@ model = Model(
         "max_temperature": Reported("Highest temperature in the body", "°C"),
         "min_temperature": Reported("Lowest temperature in the body", "°C"),
         "mean_temperature": Reported("Mean temperature by volume", "°C"),
-        "max_temperature_ever": Reported("Highest temperature, anywhere at any time", "°C"),
         "melted_fraction": Reported("Molten share of the volume that has a latent heat", "%"),
         **{name: Reported(meaning, "W") for name, meaning in FLOWS.items()},
         "NAME_temperature": Reported("Temperature at a probe", "°C"),

@@ -62,6 +62,7 @@ def _flow_bars(result: Result) -> Figure:
     chart.axes.barh(range(len(labels)), chart.x(amounts), color=colours, height=0.6)
     chart.axes.set_yticks(range(len(labels)), [literal(label[:30]) for label in labels.values()])
     chart.axes.invert_yaxis()
+    chart.axes.locator_params(axis="x", nbins=5)
     return chart.figure()
 
 

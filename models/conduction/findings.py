@@ -26,8 +26,11 @@ def findings(result: Result) -> Iterator[Finding]:
     answer = f"{when} the body spans {shown('min_temperature')} to {shown('max_temperature')}"
     for name in [*case.probes][:_MOST_NAMED]:
         answer += f"; '{name}' is at {shown(f'{name}_temperature')}"
-    if result.history and shown("max_temperature_ever") != shown("max_temperature"):
-        answer += f". Earlier it reached {shown('max_temperature_ever')}"
+    if result.history:
+        highest = result.history["max_temperature"]
+        peak = result.model.quantity("max_temperature").show(highest.max())
+        if peak != shown("max_temperature"):
+            answer += f". At {result.history['time'][highest.argmax()]:.4g} s it reached {peak}"
     yield Finding("How hot does it get?", f"{answer}.")
 
     sizes = {name: found[name] or 0.0 for name in flows(result)}

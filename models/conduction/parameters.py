@@ -106,10 +106,10 @@ class Material(Section):
         if any(melting.values()):
             for name in (name for name, value in melting.items() if value is None):
                 yield name, "is missing; melting needs latent_heat, solidus and liquidus"
-        if self.solidus and self.liquidus and self.liquidus - self.solidus < 0.00999:
+        if self.solidus and self.liquidus and self.liquidus - self.solidus < 0.0999:
             yield (
                 "liquidus",
-                "must be at least 0.01 K above the solidus; 1 K suits a pure substance",
+                "must be at least 0.1 K above the solidus, even for a pure substance",
             )
 
 
@@ -168,6 +168,24 @@ class ConductionCase(Parameters):
     boundaries: dict[str, Boundary] = key("Boundaries; the others are insulated", default={})
     initial: Initial = key("The start", default={})
     time: Time | None = key("Time; without this table the case is steady", default=None)
+
+    @property
+    def starts(self) -> dict[str, float]:
+        """The temperature that each region starts at; none in a steady case."""
+        materials = self.materials.items() if self.time else ()
+        return {name: m.initial_temperature or self.initial.temperature for name, m in materials}
+
+    @property
+    def given_temperatures(self) -> list[float]:
+        """All that the body starts at, is held at or is drawn to."""
+        levels = [
+            T + sign * (boundary.amplitude or 0.0)
+            for boundary in self.boundaries.values()
+            if boundary.level
+            for T in boundary.level.y
+            for sign in (-1, 1)
+        ]
+        return [*levels, *self.starts.values()]
 
     @classmethod
     def inherit(cls, preset: dict[str, Any], typed: Mapping[str, Any]) -> dict[str, Any]:

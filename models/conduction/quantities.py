@@ -17,7 +17,6 @@ from heatline.fem import (
     Minimum,
     Monitor,
     Output,
-    Peak,
     Probe,
     Probes,
     Problem,
@@ -35,7 +34,7 @@ from heatline.models.conduction.weak_form import Body
 from heatline.plugin import Reported
 
 _PROFILE_POINTS = 201
-_SLACK = 0.01  # of a table's range, which the temperature may leave without a warning
+_SLACK = 0.01  # of a range, by which the temperature may leave it without a warning
 
 
 def flow_descriptions(domain: Domain) -> dict[str, Reported]:
@@ -57,16 +56,13 @@ def profile_line(case: ConductionCase, domain: Domain) -> tuple[int, np.ndarray]
 
 def conduction_problem(law: Law, body: Body, case: ConductionCase, line: np.ndarray) -> Problem:
     state, (T,) = law.state, law.state.unknowns
-    hottest = Maximum(state, T)
     extremes = {name: (Minimum(state, T, name), Maximum(state, T, name)) for name in body.materials}
     quantities: list[Quantity] = [
         *(Value(f"{name}_temperature", _probe(state, case, name)) for name in case.probes),
-        Value("max_temperature", hottest),
+        Value("max_temperature", Maximum(state, T)),
         Value("min_temperature", Minimum(state, T)),
         Value("mean_temperature", Mean(T, state.dx)),
     ]
-    if case.time is not None:
-        quantities.append(Peak("max_temperature_ever", hottest))
     if len(extremes) > 1:
         quantities += [Value(f"{name}_temperature_max", top) for name, (_, top) in extremes.items()]
     if any(material.transitions for material in body.materials.values()):
@@ -126,12 +122,27 @@ def _melted_fraction(state: State, body: Body) -> Monitor:
     return lambda: part() / volume
 
 
+def _overshoots(case: ConductionCase, lowest: float, highest: float) -> Iterator[str]:
+    """Without sources and fluxes, no true temperature lies outside the given ones."""
+    sources = (material.source for material in case.materials.values())
+    if any(sources) or any(boundary.flux for boundary in case.boundaries.values()):
+        return
+    low, high = min(case.given_temperatures), max(case.given_temperatures)
+    if (excess := max(low - lowest, highest - high)) > _SLACK * max(high - low, 1.0):
+        yield (
+            f"The temperature overshoots the given ones by {excess:.2g} K: the cells are too "
+            "large for a change this sharp. Refine the mesh, or try degree = 1."
+        )
+
+
 def range_warnings(case: ConductionCase, solution: Solution) -> Iterator[str]:
     """Where the temperatures at the output times left a table, or physics."""
     extremes = np.array(solution.samples["extremes"])
+    extremes = extremes[1:] if case.time else extremes  # at the start, jumps have no width
     lowest, highest = extremes[..., 0].min(axis=0), extremes[..., 1].max(axis=0)
     if lowest.min() <= 0:
         yield "The temperature falls below absolute zero: more heat is drawn than can arrive."
+    yield from _overshoots(case, lowest.min(), highest.max())
     for (name, material), low, high in zip(case.materials.items(), lowest, highest, strict=True):
         for part in ("conductivity", "density", "heat_capacity"):
             table = getattr(material, part)

@@ -1,5 +1,8 @@
 """One conduction run."""
 
+from dataclasses import replace
+
+from heatline.fem import Problem
 from heatline.job import Job
 from heatline.models.conduction.laws import Laws
 from heatline.models.conduction.mesh import body_domain
@@ -10,7 +13,7 @@ from heatline.models.conduction.quantities import (
     profile_line,
     range_warnings,
 )
-from heatline.models.conduction.weak_form import conduction_law
+from heatline.models.conduction.weak_form import conduction_law, mixing_law
 
 
 def simulate(case: ConductionCase, job: Job) -> None:
@@ -19,6 +22,9 @@ def simulate(case: ConductionCase, job: Job) -> None:
         job.warn(warning)
     job.declare(flow_descriptions(domain))
     law, body = conduction_law(domain, case, job.laws(Laws()))
+    if len(set(case.starts.values())) > 1:
+        job.solve(Problem(mixing_law(law.state, body, case.starts)), record=False)
+        law = replace(law, initial={})
     axis, line = profile_line(case, domain)
     problem = conduction_problem(law, body, case, line)
     job.attach(axes=problem.axes, axis=axis, line=line)

@@ -27,10 +27,9 @@ class Body:
 
 
 def conduction_law(domain: Domain, case: ConductionCase, laws: Laws) -> tuple[Law, Body]:
-    given = _given_temperatures(case)
-    scale = min(max(max(given) - min(given), 1.0), 100.0)
+    given = case.given_temperatures
     is_round = domain.geometry != "cartesian"
-    field = Field("temperature", scale, degree=case.degree)
+    field = Field("temperature", _scale(case), degree=case.degree)
     state = State(domain, [field], quadrature_degree=2 * case.degree + is_round)
     (T,), (v,) = state.unknowns, state.tests
 
@@ -55,12 +54,19 @@ def conduction_law(domain: Domain, case: ConductionCase, laws: Laws) -> tuple[La
         None if is_steady else heat.storage,
         heat.residual,
         # Newton's method on radiation is safe from above, and all but singular near 0 K.
-        {"temperature": max(*given, _ROOM) if is_steady else _start(state, case)},
+        {"temperature": max(*given, _ROOM) if is_steady else max(case.starts.values())},
         list(fixed.values()),
         [Balance("energy", None if is_steady else heat.stored, [*heat.gains, *fixed.values()])],
         symmetric=laws == Laws() and _is_symmetric(case),
     )
     return law, Body(materials, sources, inflows, fixed, lumped)
+
+
+def _scale(case: ConductionCase) -> float:
+    """The change of temperature that matters. In a melting range a small one holds much heat."""
+    given, materials = case.given_temperatures, case.materials.values()
+    ranges = [m.liquidus - m.solidus for m in materials if m.liquidus and m.solidus]
+    return min([max(max(given) - min(given), 1.0), 100.0, *(100 * span for span in ranges)])
 
 
 def _inflow(state: State, T: Expr, boundary: Boundary, laws: Laws) -> Expr:
@@ -83,24 +89,14 @@ def _level(state: State, boundary: Boundary) -> Expr:
     return state.schedule(lambda t: level(t) + amplitude * math.sin(2 * math.pi * t / period))
 
 
-def _start(state: State, case: ConductionCase) -> Expr:
-    own = {n: m.initial_temperature for n, m in case.materials.items() if m.initial_temperature}
-    return state.by_region(own, case.initial.temperature) if own else case.initial.temperature
-
-
-def _given_temperatures(case: ConductionCase) -> list[float]:
-    given = [
-        T + sign * (boundary.amplitude or 0.0)
-        for boundary in case.boundaries.values()
-        if boundary.level
-        for T in boundary.level.y
-        for sign in (-1, 1)
-    ]
-    if case.time is not None:
-        given += [
-            m.initial_temperature or case.initial.temperature for m in case.materials.values()
-        ]
-    return given
+def mixing_law(state: State, body: Body, starts: dict[str, float]) -> Law:
+    """The continuous temperature that holds the heat of regions which start at different ones."""
+    (T,), (v,) = state.unknowns, state.tests
+    surplus = 0
+    for name, material in body.materials.items():
+        H0 = material.enthalpy(state, state.constant(starts[name]))
+        surplus += (material.enthalpy(state, T) - H0) * v * state.dx(name, lumped=body.lumped)
+    return Law(state, None, surplus, {"temperature": state.by_region(starts)}, symmetric=True)
 
 
 def _has_straight_cells(domain: Domain) -> bool:

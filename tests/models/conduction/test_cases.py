@@ -1,0 +1,258 @@
+"""Case files as users write them: right ones, wrong ones, and on several ranks."""
+
+import csv
+import json
+import re
+import tomllib
+from html import unescape
+from pathlib import Path
+from xml.etree import ElementTree
+
+import h5py
+import meshio
+import pytest
+from key_effects import key_faults
+from mesh_samples import WALL, WALL_GROUPS, exported, script
+
+import heatline
+from heatline import InputError
+from support import ROOT, cli, outside_file, summary_of, values
+
+CASE = """
+model = "conduction"
+[mesh]
+file = "wall.msh"
+[materials.brick]
+conductivity = 2
+[materials.foam]
+conductivity = 0.5
+[boundaries.hot]
+temperature = "100 °C"
+[boundaries.cold]
+h = 10
+ambient = "0 °C"
+"""
+
+
+def case(text=CASE, geometry=WALL + WALL_GROUPS):
+    exported(geometry, "wall.msh")
+    return script(text, "wall.toml")
+
+
+@pytest.mark.parametrize(
+    ("name", "tables", "power"),
+    [
+        (
+            "box.msh",
+            "materials.all = {conductivity = 3, source = 50}\n"
+            "boundaries = {front.temperature = 400, back.temperature = 300, top = {}}",
+            50,
+        ),
+        (
+            "multi-material.msh",
+            "materials = {Mat1.conductivity = 100, Mat2 = {conductivity = 1, source = 15}}\n"
+            "boundaries = {Left.temperature = 300, Top = {h = 20, ambient = 280}, Bot.flux = 4}",
+            15 * 25,
+        ),
+    ],
+)
+def test_meshes_made_by_others_balance_on_one_and_two_ranks(name, tables, power):
+    file = outside_file(f"meshes/{name}")
+    path = script(f'model = "conduction"\nmesh.file = "{file}"\n{tables}', "case.toml")
+    one, two = heatline.run(path).quantities, values(summary_of(path, ranks=2))
+    assert two == pytest.approx(one, rel=1e-8)
+    assert sum(v for k, v in one.items() if k.endswith("_heat_flow")) == pytest.approx(-power)
+    if name == "box.msh":
+        assert one["front_heat_flow"] == pytest.approx(3 * 100 - 25)
+
+
+def test_a_refined_mesh_gives_the_same_file_on_one_and_three_ranks():
+    path = case()
+    heatline.run(path, refine=2, output="one", report=False)
+    summary_of(path, "--refine", 2, "-o", "three", ranks=3)
+    with h5py.File("one/fields.h5") as one, h5py.File("three/fields.h5") as three:
+        for name in ("mesh/topology", "mesh/geometry", "mesh/region"):
+            assert (one[name][()] == three[name][()]).all()
+        assert three["temperature/0"][()] == pytest.approx(one["temperature/0"][()], rel=1e-10)
+
+
+def test_its_own_mesh_inherits_nothing_and_its_case_file_repeats_it():
+    result = heatline.run(
+        case('preset = "conduction/nafems-t3"' + CASE), output="out", report=False
+    )
+    assert (result.case.probes, result.case.time) == ({}, None)
+    assert [*result.case.boundaries] == ["hot", "cold"]
+    assert result.quantities["hot_heat_flow"] == pytest.approx(100 / (0.5 + 2 + 0.1))
+    assert heatline.run("out/case.toml").quantities == result.quantities
+    assert [*heatline.load("conduction", {"mesh.size": [1, 1]}).probes] == ["target"]
+
+
+def test_a_mesh_without_groups_runs_under_its_plain_names():
+    text = CASE.replace("[materials.foam]\nconductivity = 0.5", "").replace("brick", "body")
+    path = case(text.replace("hot", "xmin").replace("cold", "xmax"), WALL)
+    assert heatline.run(path).quantities["xmin_heat_flow"] == pytest.approx(100 / 1.1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "more", "message"),
+    [
+        ("materials.foam", "materials.fome", "", "materials.fome: the mesh has no such region"),
+        ("[materials.foam]\nconductivity = 0.5", "", "", "'foam' has no material"),
+        ("boundaries.hot", "boundaries.7", "", "boundaries.7: the mesh has no such boundary"),
+        (
+            'temperature = "100 °C"\n[boundaries.cold]\nh = 10',
+            "flux = 1\n[boundaries.cold]\nh = 0",
+            "",
+            "nothing fixes",
+        ),
+        ("[materials.foam]", "[materials.all]", 'Physical Surface("all") = {1, 2};', "overlap"),
+        (
+            "boundaries.cold",
+            "boundaries.joint",
+            'Physical Curve("joint") = {7};',
+            "inside the body",
+        ),
+        ("[mesh]", "[probes]\nfar = [3, 0]\n[mesh]", "", r"probes.far: \(3, 0\) m is outside"),
+        ("[mesh]", "[probes]\nfar = [1]\n[mesh]", "", "probes.far: needs a list of 2"),
+        ("= 0.5", "= 0.5\nanisotropy = [1, 2, 3]", "", "anisotropy: needs a list of 2"),
+        ("[mesh]", '[mesh]\ngeometry = "spherical"', "", "2D mesh cannot be spherical"),
+        (
+            "[mesh]",
+            '[mesh]\ngeometry = "axisymmetric"',
+            "Translate{-1, 0, 0}{Surface{1, 2};}",
+            "x = -1 m",
+        ),
+        (
+            "",
+            "",
+            'Physical Surface("foam", 2) += Translate{3, 0, 0}{Duplicata{Surface{2};}};',
+            "2 pieces.*one in 'foam'",
+        ),
+    ],
+)
+def test_a_case_that_does_not_fit_its_mesh_is_told_the_names(old, new, more, message):
+    with pytest.raises(InputError, match=rf"(?s){message}.*'brick'.*'foam'"):
+        heatline.run(case(CASE.replace(old, new), WALL + WALL_GROUPS + more))
+
+
+@pytest.mark.parametrize("fault", ["names", "truncated", "probe"])
+def test_a_refusal_on_two_ranks_is_one_message(fault):
+    path = case(CASE + "[probes]\nfar = [3, 0]", WALL + WALL_GROUPS * (fault != "names"))
+    if fault == "truncated":
+        Path("wall.msh").write_bytes(Path("wall.msh").read_bytes()[:900])
+    done = cli("run", path, "--refine", 1, ranks=2, timeout=120)
+    assert (done.returncode, done.stderr.count("heatline:")) == (2, 1)
+    assert {"names": "'xmin'", "truncated": "ends before", "probe": "outside"}[fault] in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"materials.body.density": 10}, "density: has no effect"),
+        ({"time.end": 10}, "heat_capacity: is missing"),
+        ({"time.outputs": 3}, "time.end: is missing"),
+        ({"boundaries.top.h": [[0, 1], [1, 2]]}, "changes in time"),
+        ({"boundaries.left.h": 1}, "ambient: is missing"),
+        ({"boundaries.left.ambient": 300}, "ambient: has no effect"),
+        ({"boundaries.left": {"flux": 1, "temperature": 300}}, "not both"),
+        ({"mesh.unit": "mm"}, "mesh.unit: has no effect"),
+        ({"mesh.file": "a.msh", "mesh.unit": "kg"}, "mesh.unit"),
+        ({"mesh.size": [1]}, "list of 2"),
+        ({"mesh.cells": 0}, "needs a count"),
+        ({"mesh.cells": 100_000}, "the limit is"),
+        ({"probes.max": [0, 0]}, "cannot have this name"),
+        ({"degree": 3}, "at most 2"),
+    ],
+)
+def test_faulty_keys(changes, message):
+    with pytest.raises(InputError, match=message):
+        heatline.run("conduction", changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"boundaries.left.temperature": 300}, "meet at different fixed temperatures"),
+        (
+            {"time.end": 40, "initial.temperature": "0 °C"}
+            | {"materials.body": {"density": 8000, "heat_capacity": 500}},
+            "overshoots the given ones",
+        ),
+        ({"boundaries.top.flux": -1e7}, "below absolute zero"),
+        ({"materials.body.conductivity": [[300, 50], [350, 55]]}, "given from 26.85 °C to 76.85"),
+    ],
+)
+def test_doubtful_results_are_flagged(changes, warning):
+    assert warning in heatline.run("conduction", {"mesh.cells": 4, **changes}).warnings[0]
+
+
+def test_odd_names_stay_text_in_every_output():
+    region, side, probe = 'hot "<b>core</b>" & $x_{$', "_it's <i>cold</i>, [here]", '=a "<u>b'
+    mesh = meshio.read(exported(WALL + WALL_GROUPS, "wall.msh", MshFileVersion=2.2), "gmsh")
+    mesh.write("wall.xdmf")
+    tree, names = ElementTree.parse("wall.xdmf"), ElementTree.Element("main")
+    for name, dim, tag in ((region, "2", "1"), (side, "1", "12")):
+        ElementTree.SubElement(names, "map", key=name, dim=dim).text = tag
+    information = ElementTree.SubElement(tree.find(".//Grid"), "Information")
+    information.text = ElementTree.tostring(names, "unicode")
+    tree.write("wall.xdmf")
+    solid = {"conductivity": 1, "density": 1, "heat_capacity": 1}
+    tables = {"mesh.file": "wall.xdmf", "materials": {region: solid, "2": solid}, "time.end": 1}
+    tables |= {"boundaries": {side: {"temperature": 400}}, "probes": {probe: [1, 1]}}
+    result = heatline.run("conduction", tables, output="out")
+
+    reported = [f"{region}_temperature_max", f"{side}_heat_flow", f"{probe}_temperature"]
+    assert set(reported) < json.loads(Path("out/summary.json").read_text())["quantities"].keys()
+    header = next(csv.reader(Path("out/history.csv").read_text().splitlines()))
+    assert all(any(name in cell for cell in header) for name in reported)
+    assert region in tomllib.loads(Path("out/case.toml").read_text())["materials"]
+    assert heatline.run("out/case.toml").quantities == result.quantities
+    assert region in ElementTree.parse("out/fields.xdmf").find(".//Information").get("Value")
+    report = Path("out/report.html").read_text()
+    assert not any(markup in report for markup in ("<b>core", "<i>cold", "<u>b"))
+    assert all(name in unescape(report) for name in reported)
+    listed = cli("mesh", "wall.xdmf", "-o", "mesh")
+    assert region in listed.stdout and side in listed.stdout
+    assert region in json.loads(Path("mesh/mesh.json").read_text())["regions"]
+
+
+def test_every_key_changes_a_result_or_is_refused():
+    data = {"a": [[1, 2]], "b": [[2, 1]]}
+    points = [[0.0, 0, 0], [1, 0, 0], [3, 0, 0]]
+    meshio.write_points_cells("bar.vtu", points, [("line", [[0, 1], [1, 2]])], cell_data=data)
+    from_file = {
+        "mesh": {"file": "bar.vtu", "tags": "a"},
+        "materials": {"1": {"conductivity": 1}, "2": {"conductivity": 2}},
+        "boundaries": {"xmin": {"temperature": 300}, "xmax": {"flux": 5}},
+    }
+    meshio.write_points_cells(
+        "short.vtu", [*points[:2], [2, 0, 0]], [("line", [[0, 1], [1, 2]])], cell_data=data
+    )
+    wax = {"conductivity": 1, "anisotropy": [2], "density": 900, "heat_capacity": 2000}
+    wax |= {"source": 1e4, "latent_heat": 1e4, "solidus": 300, "liquidus": 310}
+    air = {"h": 10, "emissivity": 0.5, "ambient": 400, "amplitude": 10, "period": 900}
+    melting = {
+        "mesh": {"shape": "bar", "size": [0.02], "origin": [0.1], "cells": 2},
+        "materials": {"body": wax},
+        "boundaries": {"right": air},
+        "probes": {"p": [0.11]},
+        "time": {"end": 500, "outputs": 1, "step": 250},
+    }
+    tried = {"mesh.tags": "b", "mesh.unit": "cm", "mesh.file": "short.vtu"}
+    tried |= {"materials.body.initial_temperature": 280, "probes": {"p": [0.115]}}
+    faults = key_faults([("conduction", from_file), ("conduction", melting)], tried)
+    # Another shape needs another mesh.size too, so on its own it is refused.
+    assert faults == ["mesh.shape changed no result in any variant"]
+
+
+def test_the_manuals_case_runs():
+    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/conduction.md").read_text(), re.DOTALL)[1]
+    groups = WALL_GROUPS.replace("brick", "steel plate").replace("foam", "wax")
+    exported(WALL + groups.replace("hot", "base"), "part.msh")
+    script("time [min],base [°C]\n0,20\n2,90", "logger.csv")
+    result = heatline.run(script(text, "part.toml"), {"degree": 1}, output="out")
+    assert result.quantities["melted_fraction"] == pytest.approx(1)
+    assert result.quantities["joint_temperature"] == pytest.approx(273.15 + 90, abs=0.1)
+    assert result.balances["energy"] < 1e-6
+    assert "Melting" in Path("out/report.html").read_text()
