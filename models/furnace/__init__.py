@@ -21,7 +21,9 @@ model = Model(
     quantities={
         "rear_temperature": Reported("Rear face at the centre, or at the exit of a line", "°C"),
         "top_temperature": Reported("Top of the paint, at the same place", "°C"),
-        "edge_temperature": Reported("Rear face at the middle of the long or strip's edge", "°C"),
+        "edge_temperature": Reported(
+            "Rear face at the middle of a panel's side, or at a strip's edge", "°C"
+        ),
         "corner_temperature": Reported("Rear face at a corner of a 3D panel", "°C"),
         "temperature_spread": Reported("Hottest less coldest point of the rear face or exit", "K"),
         "peak_metal_temperature": Reported("Highest in the steel, anywhere at any time", "°C"),
@@ -34,9 +36,9 @@ model = Model(
         "band_share": Reported("Share of the lamps' output within the measured spectrum", "%"),
         "lamp_temperature": Reported("Colour temperature of the hottest lamp", "K"),
         "view_factor": Reported("Irradiation over the lamps' exitance, at the centre"),
-        "edge_view_factor": Reported("The same at the middle of the edge"),
-        "corner_view_factor": Reported("The same at a corner of a 3D panel"),
-        "mean_view_factor": Reported("The same, averaged over the lit face"),
+        "edge_view_factor": Reported("View factor at the middle of the edge"),
+        "corner_view_factor": Reported("View factor at a corner of a 3D panel"),
+        "mean_view_factor": Reported("View factor, averaged over the lit face"),
         "view_factor_error": Reported("Standard error of view_factor, where rays are traced"),
         "absorbed_power": Reported("Lamp light that a strip absorbs, per metre of width", "kW/m"),
         "absorbed_energy": Reported("Lamp light absorbed, per area of steel", "kJ/m²"),

@@ -35,14 +35,14 @@ def _gauss_rule(edges: Array) -> tuple[Array, Array]:
 def _face_rule(heating: Heating) -> tuple[Lit, Array]:
     """Points and weights that average over the lit face."""
 
-    def rule(start: float, end: float) -> tuple[Array, Array]:
-        count = max(4, math.ceil((end - start) / heating.detail))
+    def rule(axis: str, start: float, end: float) -> tuple[Array, Array]:
+        count = max(4, math.ceil((end - start) / heating.detail[axis]))
         points, weights = _gauss_rule(np.linspace(start, end, count + 1))
         return points, weights / (end - start)
 
     paint = heating.scene.paint
-    x, along = rule(-paint.width / 2, paint.width / 2)
-    y, across = rule(0, paint.length / 2) if heating.case.has_tube_ends else ([0.0], [1.0])
+    x, along = rule("x", -paint.width / 2, paint.width / 2)
+    y, across = rule("y", 0, paint.length / 2) if heating.case.has_tube_ends else ([0.0], [1.0])
     return heating.at(np.repeat(x, len(y)), np.tile(y, len(x))), np.outer(along, across).ravel()
 
 

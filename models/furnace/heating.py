@@ -1,5 +1,6 @@
 """The lamps' light that the paint absorbs: Σ α F εe σ Tc⁴ over the banks."""
 
+import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -45,19 +46,30 @@ def _optics(case: FurnaceCase, scene: Scene) -> Optics:
     return Radiosity(scene, scene.reflector) if scene.reflector else Direct(scene)
 
 
+def _detail(case: FurnaceCase) -> dict[str, float]:
+    lamps = case.lamps
+    if not case.has_geometry:
+        return dict.fromkeys("xy", 4 * lamps.pitch)
+    # Shadows ripple the light at the tubes' pitch, however high they hang.
+    farthest = math.hypot(lamps.height, (case.lamp_span + case.sides[0]) / 2)
+    has_shadows = case.has_reflector or 2 * lamps.radius * farthest > lamps.pitch * lamps.height
+    across = min(lamps.height, 2 * lamps.pitch) if has_shadows else lamps.height
+    return {"x": across, "y": lamps.height}
+
+
 class Heating:
     """The lamps, the optics and the paint of one case.
 
     Attributes:
         brightest: The moment at which the lamps give most.
-        detail: The shortest distance over which the light varies.
+        detail: The shortest distance over which the light varies, along "x" and along "y".
     """
 
     def __init__(self, case: FurnaceCase, laws: Laws) -> None:
         self.case, self._laws, self._powers = case, laws, case.powers
         self.surface, self.scene = Surface(case.paint), scene_of(case)
         self.optics = _optics(case, self.scene)
-        self.detail = case.lamps.height if case.has_geometry else 2 * case.lamps.pitch
+        self.detail = _detail(case)
         self.tube_counts = np.bincount(self.scene.banks)
         self._light = cache(self._light_of)
         corners = [time for power in self._powers for time in power.corners]

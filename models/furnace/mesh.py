@@ -24,11 +24,11 @@ def is_mirrored(case: FurnaceCase) -> bool:
     return not case.is_line and len(case.banks) == 1
 
 
-def furnace_domain(case: FurnaceCase, detail: float, comm: Comm, refine: int) -> Domain:
-    """`detail` is the shortest distance over which the light varies."""
-    size = case.mesh.size or detail / (2 if case.is_line else 4)
+def furnace_domain(case: FurnaceCase, detail: dict[str, float], comm: Comm, refine: int) -> Domain:
+    """`detail` is the shortest distance over which the light varies along each axis."""
     axes, origin = [], []
     for axis in plane_axes(case):
+        size = case.mesh.size or detail[axis] / (2 if case.is_line and axis == "y" else 4)
         is_half = axis == "y" or is_mirrored(case)
         length = case.sides["xy".index(axis)] / (2 if is_half else 1)
         cells = 2 * math.ceil(max(_FEWEST_CELLS, length / size) / 2)

@@ -168,9 +168,9 @@ class Line(Section):
     margin: float = key(
         "Strip followed before and after the lamps", "mm", default=0.2, least=0, usual=(0, 20)
     )
-    method: Literal["steady", "following"] = key(
-        "Solve the whole strip at once, or follow a section in time",
-        default="steady",
+    method: Literal["auto", "steady", "following"] = key(
+        "Solve the whole strip at once, or follow a section in time; auto follows a line.width",
+        default="auto",
         numerical=True,
     )
 
@@ -206,7 +206,7 @@ class Cure(Section):
 
 class Mesh(Section):
     size: float | None = key(
-        "Mean cell size in the plane; by default it follows lamps.height",
+        "Mean cell size in the plane; by default it follows the lamps' height and pitch",
         "mm",
         default=None,
         least=1e-5,
@@ -236,7 +236,8 @@ class FurnaceCase(Parameters):
 
     @property
     def is_steady(self) -> bool:
-        return self.is_line and self.line.method == "steady"
+        method = self.line.method
+        return self.is_line and (not self.has_tube_ends if method == "auto" else method == "steady")
 
     @property
     def has_geometry(self) -> bool:

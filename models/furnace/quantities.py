@@ -52,7 +52,7 @@ def _exposure_along_strip(sheet: Sheet, rate: Expr) -> tuple[Expr, Callable[[], 
     exposure = state.coefficient(lambda nodes: 0.0)
     x, y = plane_coordinates(case, exposure.function_space.tabulate_dof_coordinates().T)
     length, lanes = case.sides[0], map_grid(case)[1]
-    count = max(400, math.ceil(4 * length / sheet.heating.detail))
+    count = max(400, math.ceil(4 * length / sheet.heating.detail["x"]))
     edges = length * np.linspace(-0.5, 0.5, count + 1)
     middles = (edges[1:] + edges[:-1]) / 2
     rates = Probes(state, rate, _points(case, middles, lanes, case.steel.thickness))

@@ -92,14 +92,14 @@ def _absorbed_flux(state: State, heating: Heating) -> Expr:
 
     # The section travels through the light, which is worked out once along its way.
     length, speed = case.sides[0], case.line.speed
-    way = np.linspace(0, length, math.ceil(4 * length / heating.detail) + 4)
+    way = np.linspace(0, length, math.ceil(4 * length / heating.detail["x"]) + 4)
     lanes, lane_of = np.unique(y.round(12), return_inverse=True)
     lit = heating.at(np.repeat(way - length / 2, len(lanes)), np.tile(lanes, len(way)))
     passing = CubicSpline(way / speed, lit.absorbed(0.0).reshape(len(way), len(lanes)))
     state.vary(flux, lambda time: passing(time)[lane_of])
     # A long step in the dark must not leap over a bank, or over a lamp that stands alone.
     scene = heating.scene
-    lamps = scene.axes if case.lamps.pitch > heating.detail else scene.bank_ends().ravel()
+    lamps = scene.axes if case.lamps.pitch > heating.detail["y"] else scene.bank_ends().ravel()
     state.corners.update(((lamps + length / 2) / speed).tolist())
     return flux
 

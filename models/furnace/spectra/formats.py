@@ -12,10 +12,17 @@ import numpy as np
 from heatline.errors import InputError
 from heatline.models.furnace.spectra import labels
 from heatline.models.furnace.spectra.spectrum import Array
-from heatline.tables import MAX_ROWS, Column, Table, parse_table, read_table, simplified
-from heatline.textfiles import read_bytes, read_text
+from heatline.tables import (
+    MAX_ROWS,
+    Column,
+    Table,
+    is_workbook,
+    parse_table,
+    read_table,
+    simplified,
+)
+from heatline.textfiles import read_text
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _USGS_TITLE = re.compile(r"\W*(s\w+)\s+Record=\d+:(.*)")
 _AXIS_LINE = r"^\W*{}[ _]?units?\b[\s:=,;\"]*(.*)$"
 
@@ -40,7 +47,7 @@ class Trace:
 
 def read_trace(path: Path, wavelengths: Path | None, choice: str | int | None) -> Trace:
     """The format is told by the content, whatever the file's name."""
-    text = "" if read_bytes(path).startswith(_WORKBOOK_MARKS) else read_text(path)
+    text = "" if is_workbook(path) else read_text(path)
     is_usgs = _USGS_TITLE.match(text)
     if wavelengths is not None and not is_usgs:
         raise InputError(f"{path.name} is no USGS record, so remove paint.wavelengths")

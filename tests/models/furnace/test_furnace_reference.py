@@ -72,7 +72,7 @@ def test_lamp_energy_is_the_tubes_output_over_the_strip_that_passes():
 def test_the_steady_strip_agrees_with_a_section_followed_in_time(settings):
     if "lamps.banks" in settings:
         settings = settings | {"steel.heat_capacity": STEEL_HEAT_CAPACITY}
-    steady = run("coil", settings)
+    steady = run("coil", settings | {"line.method": "steady"})
     followed = run("coil", settings | {"line.method": "following"}).quantities
     assert steady.balances["energy"] < 1e-6
     for name, value in steady.quantities.items():
@@ -99,9 +99,10 @@ def test_cure_follows_the_kinetics():
 
 
 def test_two_equal_banks_are_one():
-    whole = run("reflector", {"lamps.banks": [{"count": 2}, {"count": 4}]}).quantities
-    for name, value in run("reflector").quantities.items():
-        assert whole[name] == (value and pytest.approx(value, rel=1e-4, abs=1e-6)), name
+    mesh = {"mesh.size": "13 mm"}  # the whole width gets twice the cells of the mirrored half
+    whole = run("reflector", mesh | {"lamps.banks": [{"count": 2}, {"count": 4}]}).quantities
+    for name, value in run("reflector", mesh).quantities.items():
+        assert whole[name] == (value and pytest.approx(value, rel=1e-5)), name
 
 
 def test_a_cold_panel_warms_as_a_hot_one_cools_with_the_faces_swapped():
