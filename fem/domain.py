@@ -63,6 +63,11 @@ class Domain:
         tags = self.facet_tags
         return tags.indices[np.isin(tags.values, self.boundary_tags(*boundaries))]
 
+    def coordinates(self, axis: int) -> NDArray[np.float64]:
+        """The distinct node coordinates along one axis of a grid, in order. Collective."""
+        own = np.unique(self.mesh.geometry.x[:, axis])
+        return np.unique(np.concatenate(self.comm.allgather(own)))
+
     def bounds(self) -> NDArray[np.float64]:
         """The lowest and the highest corner of the whole mesh. Collective."""
         x = self.mesh.geometry.x[:, : self.mesh.geometry.dim]

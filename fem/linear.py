@@ -1,32 +1,89 @@
 """The choice of linear solver for a system."""
 
 import shlex
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 from petsc4py import PETSc
 
 from heatline.errors import InputError
+from heatline.fem.multigrid import Grid
 from heatline.fem.system import System
 from heatline.schema import Solver
 
 _SMALL = 30_000  # unknowns up to which PETSc's own LU beats MUMPS, whose calls cost more
+_LARGE = {1: float("inf"), 2: 2_500_000, 3: 12_000}  # unknowns beyond which multigrid wins
 
 
 @dataclass(frozen=True)
 class LinearMethod:
-    """A matrix format and the PETSc options that solve with it."""
+    """A matrix format, the PETSc options that solve with it, and what options cannot say."""
 
     matrix_type: str
     options: dict[str, Any]
-    iterative: bool = False
+    is_iterative: bool = False
+    prepare: Callable[[PETSc.PC], None] = lambda preconditioner: None
 
 
 def choose(system: System, settings: Solver) -> LinearMethod:
-    method = _direct(system)
+    is_large = system.global_size > _LARGE[system.state.domain.dim]
+    is_iterative = is_large if settings.method == "auto" else settings.method == "iterative"
+    method = _iterative(system) if is_iterative else _direct(system)
     if not settings.petsc:
         return method
-    return LinearMethod("aij", method.options | _parse(settings.petsc), method.iterative)
+    return replace(method, matrix_type="aij", options=method.options | _parse(settings.petsc))
+
+
+def _iterative(system: System) -> LinearMethod:
+    """Krylov's method with multigrid: geometric on a grid; else algebraic, field by field."""
+    is_symmetric, count = system.law.symmetric, len(system.state.fields)
+    options: dict[str, Any] = {
+        "ksp_type": "cg" if is_symmetric else "gmres",
+        "ksp_rtol": 1e-3 if system.is_transient else 1e-7,  # Newton corrects what is left
+        "ksp_max_it": 500,
+    }
+    # An incomplete factorisation all but solves a column of thin cells, where SOR would stall.
+    smoother = {
+        "mg_levels_ksp_type": "richardson",
+        "mg_levels_ksp_max_it": 1,
+        # Undamped, it overshoots on coupled fields: 60 iterations and more in place of 10.
+        "mg_levels_ksp_richardson_scale": 0.35 if count > 1 else 0.8,
+        "mg_levels_pc_type": "bjacobi",
+        "mg_levels_sub_pc_type": "icc" if is_symmetric else "ilu",
+    }
+    grid = Grid.of(system)
+    if grid is not None:
+        if count == 1 and grid.is_even:  # saves the factors' memory
+            smoother = {"mg_levels_ksp_type": "richardson", "mg_levels_ksp_max_it": 1}
+            smoother["mg_levels_pc_type"] = "sor"
+        options |= smoother | {"pc_type": "mg", "pc_mg_galerkin": "both"}
+    else:
+        algebraic = smoother | {"pc_type": "gamg", "pc_gamg_coarse_eq_limit": 1000}
+        options |= algebraic if count == 1 else {"pc_type": "fieldsplit"}
+        for index in range(count * (count > 1)):
+            options |= {f"fieldsplit_{index}_{name}": value for name, value in algebraic.items()}
+    return LinearMethod("aij", options, True, partial(_prepare, system, grid))
+
+
+def _prepare(system: System, grid: Grid | None, preconditioner: PETSc.PC) -> None:
+    """Give multigrid its levels, or a field split its rows; a user may have chosen either."""
+    if preconditioner.getType() == "mg" and grid is not None:
+        matrices = grid.interpolations()
+        preconditioner.setMGLevels(len(matrices) + 1)
+        for level, matrix in enumerate(matrices, start=1):
+            preconditioner.setMGInterpolation(level, matrix)
+            matrix.destroy()
+        preconditioner.setFromOptions()
+    elif preconditioner.getType() == "fieldsplit":
+        first = system.comm.exscan(system.size) or 0
+        for index in range(len(system.state.fields)):
+            rows = (first + np.flatnonzero(system.field_of == index)).astype(PETSc.IntType)
+            members = PETSc.IS().createGeneral(rows, comm=system.comm)
+            preconditioner.setFieldSplitIS((str(index), members))
+            members.destroy()
 
 
 def _direct(system: System) -> LinearMethod:
@@ -37,6 +94,8 @@ def _direct(system: System) -> LinearMethod:
     ):
         factor = "cholesky" if system.law.symmetric else "lu"
         options |= {"pc_type": factor, "pc_factor_mat_solver_type": "mumps"}
+        if dim < 3:  # minimum fill: MUMPS's own choice of ordering costs more than the factors
+            options["mat_mumps_icntl_7"] = 2
         return LinearMethod("aij", options | {"mat_mumps_icntl_14": 60})
     factoring = {
         "pc_type": "lu",

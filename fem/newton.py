@@ -61,6 +61,7 @@ class Newton:
         except PETSc.Error:
             self.close()
             raise InputError(f"solver.petsc: PETSc refused '{settings.petsc}'") from None
+        self._method.prepare(snes.getKSP().getPC())
         snes.setTolerances(max_it=1000)
         snes.setLineSearchPreCheck(self._improve)
         snes.setConvergenceTest(self._judge)
@@ -92,6 +93,39 @@ class Newton:
                 break
             else:
                 system.values[:], share = before, share / 4
+        return False
+
+    def solve_damped(self, tolerance: float, most_iterations: int = 60) -> bool:
+        """Slow and sure: new Jacobians, and each update cut to where the residual turns against it.
+
+        Undamped updates leap to and fro over a narrow melting range, however short the step.
+        """
+        system, x, f, ksp = self._system, self._x, self._f, self._snes.getKSP()
+        update = self._snes.getSolutionUpdate()
+        system.impose_fixed_values()
+        x.array[:] = system.values[: system.size] / system.scale
+        for iteration in range(most_iterations):
+            self._refresh(rescale=iteration == 0)
+            self._residual(self._snes, x, f)
+            ksp.solve(f, update)
+            self.iterations += 1
+            start, slope = x.array.copy(), f.dot(update)
+            if ksp.getConvergedReason() < 0 or not slope >= 0:
+                break
+            sizes = np.abs(update.array) * system.weights() * system.scale
+            is_done = largest(system.comm, float(sizes.max(initial=0.0))) < max(tolerance, 1e-10)
+            low, high, share = 0.0, 1.0, 1.0
+            for _ in range(40):
+                x.array[:] = start - share * update.array
+                self._residual(self._snes, x, f)
+                if is_done:
+                    return True
+                left = f.dot(update)
+                if abs(left) <= 0.3 * slope or (share == 1 and left > 0):
+                    break
+                low, high = (share, high) if left > 0 else (low, share)
+                share = (low + high) / 2
+        self._is_stale = True
         return False
 
     def solve(self, tolerance: float, most_iterations: int, share: float = 1.0) -> bool:
@@ -129,8 +163,11 @@ class Newton:
         diagonal = self._rows.array.copy()
         if rescale:
             sizes = np.abs(diagonal) * system.scale
-            if len(system.state.fields) == 1:  # one factor for all rows keeps a symmetry
-                sizes[:] = largest(system.comm, float(sizes.max(initial=0.0)))
+            if self._method.is_iterative or len(system.state.fields) == 1:
+                # One factor for each field keeps a symmetry, and the sums that multigrid takes.
+                for index in range(len(system.state.fields)):
+                    rows = system.field_of == index
+                    sizes[rows] = largest(system.comm, float(sizes[rows].max(initial=0.0)))
             self._row_scale = 1 / np.where(sizes > 0, sizes, 1.0)
         fixed = system.fixed_rows
         diagonal[fixed] = 1 / (self._row_scale[fixed] * system.scale[fixed])

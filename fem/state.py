@@ -105,13 +105,15 @@ class State:
         self.constants: list[fem.Constant] = []
         self.coefficients: list[fem.Function] = []
         self.t = self.constant(0.0)
-        weight = vertex_weight = _metric_weight(domain, self.x[0])
+        weight = vertex_weight = facet_vertex_weight = _metric_weight(domain, self.x[0])
         if domain.geometry != "cartesian":
             # A vertex's true share of its cell. The plain weight would leave the axis no mass.
             at_centre = _metric_weight(domain, self.coefficient(lambda x: x[0], degree=0))
             vertex_weight = (weight + 2 * at_centre) / 3
+            along_radius = 1 - ufl.FacetNormal(domain.mesh)[0] ** 2
+            facet_vertex_weight = weight + along_radius * (vertex_weight - weight)
         self.dx = Measure("dx", domain, weight, vertex_weight, quadrature_degree)
-        self.ds = Measure("ds", domain, weight, weight, quadrature_degree)
+        self.ds = Measure("ds", domain, weight, facet_vertex_weight, quadrature_degree)
         self.corners: set[float] = set()
         self.jumps: set[float] = set()
         self.exposures: list[tuple[fem.Function, Expr]] = []

@@ -55,7 +55,7 @@ class Stepper:
         self._own_store = slice(self.store_part.start, self.store_part.start + system.size)
         self.history = History(sum(widths), self._most_order + 3)
         self.history.push(start)
-        self.steps = self._steps_at_stop = 0
+        self.steps = self._steps_at_stop = self._failures = 0
         self.restart()
 
     @property
@@ -109,6 +109,9 @@ class Stepper:
             self._settle(stop)
         self.step_size = self._fixed_step or self.step_size
         for retry in range(_MOST_RETRIES):
+            if retry == 5:  # what Newton left over from a far longer step now acts as a jolt
+                self.show(self.time)
+                self.history[0][self._own_store] = self._system.store()
             new = self._next_time(stop)
             size = new - self.time
             if size <= 4 * math.ulp(new):
@@ -127,9 +130,6 @@ class Stepper:
             self.step_size = size * max(0.1, _SAFETY * error ** (-1 / (self.order + 1)))
             if retry > 0:
                 self.step_size, self.order = min(self.step_size, size / 2), max(1, self.order - 1)
-            if retry == 4:  # what Newton left over from a far longer step now acts as a jolt
-                self.show(self.time)
-                self.history[0][self._own_store] = self._system.store()
         else:
             raise self._failure(cause)
         raise self._failure(cause if retry else "the step became shorter than round-off")
@@ -177,7 +177,13 @@ class Stepper:
         system.set_history(shift, self._past[self._parts[0]], self._past[self._own_store])
         system.values[:] = history.at(new, self.order + 1, self._parts[0])
         solve = self._newton.solve if len(history) > 1 else self._newton.solve_gradually
-        return solve(max(tolerance, _TIGHT), most_iterations)
+        if solve(max(tolerance, _TIGHT), most_iterations):
+            return True
+        self._failures += 1
+        if len(self._state.fields) > 1 or (len(history) > 1 and self._failures < 3):
+            return False
+        system.values[:] = history[0][self._parts[0]]
+        return self._newton.solve_damped(_TIGHT)
 
     def _norm(self, difference: Array) -> float:
         scaled = np.abs(difference) * self._system.weights()
@@ -229,7 +235,7 @@ class Stepper:
         now[self.gained_part] = (net - past[self.gained_part]) / shift
         now[self.exchanged_part] += size * exchanged
         self.points = max(self.order + 1, 3)
-        self.steps += 1
+        self.steps, self._failures = self.steps + 1, 0
         if self._exposures:
             self._expose(size)
 

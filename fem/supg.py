@@ -35,7 +35,7 @@ def positivity_diffusion(state: State, velocity: Expr, diffusivity: Expr, value:
     """ν∇value, with a discontinuity-capturing ν that keeps an advected `value` from going negative.
 
     Along each axis of the cell ν is the upwind diffusion, times a smooth switch that is on only
-    where the value changes across the cell by as much as it is. Elsewhere ν is of third order.
+    where the value changes across the cell by as much as it is, or all but vanishes. Elsewhere ν is of third order.
     """
     inverse = ufl.JacobianInverse(state.domain.mesh)
     edges = ufl.Jacobian(state.domain.mesh)
@@ -47,6 +47,6 @@ def positivity_diffusion(state: State, velocity: Expr, diffusivity: Expr, value:
         diffusion_rate = diffusivity / ufl.dot(edge, edge)
         upwinding = ufl.sqrt(crossing_rate**2 + diffusion_rate**2) - diffusion_rate
         # Averages 9/8 over a cell that has zero at one end, where it must be at least 1.
-        steepness = 1.5 * change**2 / (change**2 + value**2 + 1e-6)
+        steepness = 1.5 * (change**2 + 1e-5) / (change**2 + value**2 + 1e-5)
         flux += steepness * upwinding * change * edge
     return flux

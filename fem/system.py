@@ -46,7 +46,7 @@ class System:
     """
 
     def __init__(self, law: Law, steady: bool) -> None:
-        self.law, self.state = law, law.state
+        self.law, self.state, self.is_transient = law, law.state, not steady
         state, space = law.state, law.state.space
         self.comm = state.domain.comm
         self.block_size = space.dofmap.index_map_bs

@@ -228,6 +228,8 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[_Row]:
         if delimiter == " ":  # a unit in brackets belongs to the name before it
             cells = re.findall(r'"[^"]*"|[^\s\[(]+(?:\s*(?:\[[^]]*]|\(\S*\)))?|\S+', line)
             cells = [cell.strip('"') for cell in cells]
+            if cells[0] == "#" and len(cells) > 1:  # a comment sign is no column
+                cells = [f"#{cells[1]}", *cells[2:]]
         elif '"' in line and len(line) < csv.field_size_limit():
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         else:

@@ -32,6 +32,7 @@ class MeshArrays:
         cell_type: "interval", "triangle", "quadrilateral", "tetrahedron" or "hexahedron".
         facets: The vertices (no mid-side nodes) of each tagged facet.
         regions, boundaries: The tags under each name.
+        is_ordered: Equal runs of the cells make good shares for the ranks.
     """
 
     points: NDArray[np.float64]
@@ -43,6 +44,7 @@ class MeshArrays:
     facet_tags: NDArray[np.int32]
     regions: dict[str, tuple[int, ...]]
     boundaries: dict[str, tuple[int, ...]]
+    is_ordered: bool = False
 
     def without_unused_points(self) -> "MeshArrays":
         used = np.zeros(len(self.points), dtype=bool)
@@ -90,7 +92,7 @@ def assemble(comm: Comm, share: MeshArrays, geometry: Geometry) -> Domain:
     )
     count = comm.allreduce(len(share.cells))
     partitioner = None
-    if comm.size > 1 and count < _CELLS_PER_RANK_TO_PARTITION * comm.size:
+    if comm.size > 1 and (share.is_ordered or count < _CELLS_PER_RANK_TO_PARTITION * comm.size):
         first = comm.exscan(len(share.cells)) or 0
         owners = (first + np.arange(len(share.cells))) * comm.size // count
 

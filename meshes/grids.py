@@ -10,9 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from heatline.fem.domain import Domain, Geometry
-from heatline.meshes.arrays import MeshArrays, check_cell_count, distribute
+from heatline.fem.multigrid import thin_axis
+from heatline.meshes.arrays import MeshArrays, check_cell_count
 from heatline.meshes.gmsh_session import gmsh_arrays, gmsh_session
+from heatline.meshes.refinement import refined
 from heatline.parallel import Comm
+
+_MOST_FROM_GMSH = 20_000  # cells
 
 type Points = NDArray[np.float64]
 type _Index = tuple[int, ...]
@@ -69,19 +73,45 @@ def grid(
         warp: Moves the nodes (a row each), as for a film of uneven thickness.
     """
     counts = [[max(1, round(layer.cells * 2.0**refine)) for layer in axis] for axis in axes]
-    check_cell_count(math.prod(sum(axis) for axis in counts))
+    cells = math.prod(sum(axis) for axis in counts)
+    check_cell_count(cells)
+    # A large grid is meshed coarse and halved in parallel, as often as its counts allow.
+    common, levels = math.gcd(*itertools.chain(*counts)), 0
+    while common % 2 ** (levels + 1) == 0 and cells > _MOST_FROM_GMSH * 2 ** (len(axes) * levels):
+        levels += 1
 
     def make() -> MeshArrays:
         # gmsh works on a lattice of unit cells, where its absolute tolerances cannot matter.
         with gmsh_session() as gmsh:
-            _Lattice(gmsh, axes, counts, omit).generate(boundaries)
-            arrays = gmsh_arrays(gmsh)
-        lattice = np.rint(arrays.points).astype(int)
-        places = [_places(*along) for along in zip(axes, counts, origin, strict=False)]
-        points = np.column_stack([x[lattice[:, axis]] for axis, x in enumerate(places)])
-        return replace(arrays, points=warp(points) if warp else points)
+            coarse = [[count >> levels for count in axis] for axis in counts]
+            _Lattice(gmsh, axes, coarse, omit).generate(boundaries)
+            arrays = gmsh_arrays(gmsh, scale=2**levels)
+        lengths = [sum(layer.length for layer in axis) for axis in axes]
+        return _in_columns(arrays, thin_axis(np.divide(lengths, list(map(sum, counts))).tolist()))
 
-    return distribute(comm, make, geometry)
+    domain = refined(comm, make, levels, geometry)
+    points = domain.mesh.geometry.x[:, : len(axes)]
+    for axis, along in enumerate(zip(axes, counts, origin, strict=False)):
+        points[:, axis] = _places(*along)[np.rint(points[:, axis]).astype(int)]
+    if warp is not None:
+        points[:] = warp(points.copy())
+    return domain
+
+
+def _in_columns(arrays: MeshArrays, thin: int | None) -> MeshArrays:
+    """The cells along a Z-order curve, so that a rank's share is compact and cuts no column of
+    thin cells, which the iterative solvers rely on."""
+    corners = np.rint(arrays.points[arrays.cells].min(axis=1)).astype(np.int64).T
+    digits = [
+        (along >> bit) & 1
+        for bit in range(int(corners.max()).bit_length())
+        for axis, along in enumerate(corners)
+        if axis != thin
+    ]
+    order = np.lexsort([corners[thin or 0], *digits])
+    return replace(
+        arrays, cells=arrays.cells[order], cell_tags=arrays.cell_tags[order], is_ordered=True
+    )
 
 
 def _places(layers: Sequence[Layer], counts: Sequence[int], start: float) -> Points:

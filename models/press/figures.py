@@ -33,6 +33,12 @@ def figures(result: Result) -> Iterator[Figure]:
     chart.line(time, history["core_vapour_pressure"], "vapour in the core")
     yield chart.level(case.ambient.pressure + case.press.blow_limit, "blow limit").figure()
 
+    height = ("height above the mid-plane", "mm")
+    chart = Chart("The wave of moisture that runs to the core", TIME, height)
+    yield chart.map(
+        time, heights(case), samples["moisture across"].T, ("moisture", "%"), "YlGnBu"
+    ).figure()
+
     lines = [("across", "across the thickness", "height above the mid-plane", heights)]
     if half_spans(case):
         lines.append(("along", "from centre to rim", "distance from the centre", distances))

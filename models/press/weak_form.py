@@ -154,7 +154,7 @@ def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, Mat]:
     mat = Mat(state, case, laws, state.unknowns)
     # All is taken at the vertices. Between them the isotherm could be asked for a humidity above
     # one, and a consistent mass would chill the node next to a platen that is hot at once.
-    dx, ds, rim = state.dx(lumped=True), state.ds, state.ds(lumped=True)
+    dx, ds = state.dx(lumped=True), state.ds(lumped=True)
     outflow = rim_outflow(mat) if "rim" in domain.boundaries else None
 
     storage, residual, gains = 0, 0, {}
@@ -163,8 +163,8 @@ def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, Mat]:
         residual -= dot(getattr(mat.flux, name), grad(v)) * dx
         gains[name] = []
         if outflow is not None:
-            residual += getattr(outflow, name) * v * rim("rim")
-            gains[name].append(-getattr(outflow, name) * rim("rim"))
+            residual += getattr(outflow, name) * v * ds("rim")
+            gains[name].append(-getattr(outflow, name) * ds("rim"))
 
     platens = {"upper platen": case.platen.temperature}
     if not case.is_symmetric:

@@ -1,0 +1,121 @@
+import csv
+import gc
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+import heatline
+from heatline.studies import trials
+from support import cli
+
+QUICK = {"time.end": 30, "time.outputs": 1, "mesh.across": 6}
+OPTIONS = [f"--set={name}={value}" for name, value in QUICK.items()]
+
+
+def rows_of(folder):
+    with Path(folder, "sweep.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_grid_with_a_failing_case_and_a_process_window():
+    vary = {"mat.thickness": "4mm,-1mm,8mm", "platen.temperature": "120C:200C:2"}
+    limits = ["core_temperature >= 110 C"]
+    study = heatline.sweep("press/sealed", vary, QUICK, limits=limits, output="out")
+    rows = rows_of("out")
+    assert [row["status"] for row in rows] == ["done", "done", "refused", "refused", "done", "done"]
+    assert [row["within_limits"] for row in rows].count("true") == 2
+    assert "must be above 0" in rows[2]["message"]
+    last = heatline.run(
+        "press/sealed", QUICK | {"mat.thickness": 8e-3, "platen.temperature": 473.15}
+    )
+    assert (rows[-1]["mat.thickness [m]"], rows[-1]["platen.temperature [K]"]) == (
+        "0.008",
+        "473.15",
+    )
+    assert float(rows[-1]["core_temperature [K]"]) == pytest.approx(
+        last.quantities["core_temperature"]
+    )
+    assert [case["solver"].get("compilations", 0) for case in study["cases"][1:]] == [0] * 5
+    assert "Process window" in Path("out/report.html").read_text("utf-8")
+    assert not Path("out/journal").exists()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mat.density;mat.thickness [mm]\n500;4,5\n600;\n",
+        "mat.density,mat.thickness\n500 kg/m3,4.5 mm\n600 kg/m3,\n",
+    ],
+)
+def test_a_table_of_cases(text):
+    Path("cases.csv").write_text(text)
+    study = heatline.sweep("press/sealed", None, QUICK, table="cases.csv")
+    assert [list(case["keys"].values()) for case in study["cases"]] == [[500, 0.0045], [600, ""]]
+
+
+@pytest.mark.parametrize(
+    ("vary", "cause"),
+    [
+        ({"mat.thicknes": "1mm,2mm"}, "Did you mean"),
+        ({"mat.thickness": "1kg,2kg"}, "does not convert"),
+        ({"mat.thickness": "1,5 mm"}, "semicolons"),
+        ({"mat.thickness": "1mm:2mm"}, "START:STOP:COUNT"),
+        ({"mat.thickness": "1mm:2mm:9999", "mat.density": "500:600:9999"}, "1 to 100,000"),
+    ],
+)
+def test_refusals(vary, cause):
+    with pytest.raises(heatline.InputError, match=cause):
+        heatline.sweep("press/sealed", vary, output="out")
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("group", [1, 2])
+def test_three_cases_on_two_ranks(group):
+    vary = "mat.thickness=4mm,6mm,8mm"
+    options = ["--vary", vary, *OPTIONS, "--group", group, "--json", "--no-report"]
+    done = cli("sweep", "press/sealed", *options, ranks=2)
+    assert done.returncode == 0, done.stderr
+    serial = heatline.sweep("press/sealed", dict([vary.split("=")]), QUICK)
+    for ours, theirs in zip(json.loads(done.stdout)["cases"], serial["cases"], strict=True):
+        assert ours["solver"]["ranks"] == group
+        expected = pytest.approx(theirs["quantities"]["core_temperature"]["value"], abs=0.03)
+        assert ours["quantities"]["core_temperature"]["value"] == expected
+
+
+@pytest.mark.parametrize("by_the_same_call", [True, False])
+def test_an_interrupted_sweep_resumes(monkeypatch, by_the_same_call):
+    attempt, attempts = trials.attempt, []
+
+    def counted(*arguments):
+        attempts.append(arguments[1]["mat.density"])
+        if len(attempts) == 3:
+            signal.raise_signal(signal.SIGINT)
+        return attempt(*arguments)
+
+    def sweep():
+        vary = {"mat.density": [500, 550, 600, 650]}
+        return heatline.sweep("press/sealed", vary, QUICK, output="out", report=False)
+
+    monkeypatch.setattr(trials, "attempt", counted)
+    with pytest.raises(heatline.HeatlineError, match="sweep --resume out"):
+        sweep()
+    assert [row["status"] for row in rows_of("out")] == ["done", "done", "not run", "not run"]
+    sweep() if by_the_same_call else heatline.resume_sweep("out")
+    assert attempts == [500, 550, 600, 600, 650]
+    assert [row["status"] for row in rows_of("out")] == ["done"] * 4
+
+
+def test_a_sweep_keeps_no_mesh_alive():
+    from dolfinx.mesh import Mesh
+
+    def meshes():
+        gc.collect()
+        return sum(type(thing) is Mesh for thing in gc.get_objects())
+
+    heatline.run("press/sealed", QUICK)
+    before = meshes()
+    study = heatline.sweep("press/sealed", {"mat.density": "500:600:10"}, QUICK)
+    assert len(study["cases"]) == 10
+    assert meshes() <= before + 1

@@ -1,0 +1,99 @@
+from pathlib import Path
+
+import pytest
+
+import heatline
+from heatline.casefile import to_toml
+from heatline.cases import parse_setting
+from heatline.plugin import find_model, model_names
+
+PRESETS = [
+    f"{name}/{preset}" for name in model_names() for preset in find_model(name).preset_files()
+]
+
+
+def case(text, encoding="utf-8", **overrides):
+    Path("case.toml").write_bytes(f'model = "press"\n{text}'.encode(encoding))
+    return heatline.load("case.toml", overrides)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_printed_case_loads_to_the_same_parameters(preset):
+    text = to_toml(heatline.load(preset))
+    Path("printed.toml").write_text(text, "utf-8")
+    assert to_toml(heatline.load("printed.toml")) == text
+    assert heatline.load("printed.toml").model_dump() == heatline.load(preset).model_dump()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_on_windows(encoding):
+    loaded = case('[mat]\r\nthickness = "9000 µm"\r\ntemperature = "25 °C"\r\n', encoding)
+    assert (loaded.mat.thickness, loaded.mat.temperature) == (0.009, 298.15)
+    assert loaded.mat.radius == 0.2828
+
+
+def test_all_faults_are_reported_together_with_their_cures():
+    with pytest.raises(heatline.InputError) as refusal:
+        case(
+            '[mat]\nthicknes = 1\nradius = "-3 mm"\ndensity = "5 m"\nmoisture = 11\nrim = "shut"\n'
+            "[platen]\ntemperature = 160\n"
+        )
+    for expected in (
+        "6 faults",
+        "mat.thicknes: unknown key. Did you mean 'thickness'?",
+        "mat.radius: must be above 0 mm",
+        "mat.density: 'm' does not convert to kg/m³",
+        'as in "11 %"',
+        "mat.rim: must be 'open' or 'sealed'",
+        'as in "160 °C"',
+    ):
+        assert expected in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[mat]\nthickness = 15 mm", r"line 3.*\n.*\n.*go in quotes"),
+        ("format = 2", "Upgrade Heatline"),
+        ('preset = "press/mfd"', "Did you mean 'press/mdf'"),
+        ("mat = 3", r"must be a table"),
+        ("[mat]\nthickness = nan", "finite"),
+        ("[mat]\nthickness = true", "needs one number"),
+        ("[mat]\nthickness = 1979-05-27", "needs one number"),
+        ('[platen]\ntemperature = [["9 s", "30 C"], ["1 s", "40 C"]]', "sort the points"),
+        ("[time]\noutputs = 100_000_000", "1 to 20000 output times"),
+        ('[mat]\nrim = "sealed"\nradius = "1 m"', "mat.radius: has no effect"),
+        ('[mat]\nradius = "1 m"\nwidth = "1 m"', "not both"),
+    ],
+)
+def test_refusals(text, cause):
+    with pytest.raises(heatline.InputError, match=cause):
+        case(text)
+
+
+def test_an_inherited_key_that_the_variant_ignores_is_dropped():
+    assert "radius" not in to_toml(case('[mat]\nrim = "sealed"'))
+
+
+def test_a_key_displaces_its_rival():
+    assert case('[mat]\nradius = "1 m"', **{"mat.width": "1 m"}).mat.radius is None
+
+
+def test_a_schedule_comes_from_a_table_beside_the_case():
+    Path("job").mkdir()
+    Path("job/platen.csv").write_text("t [min];T [°C]\n0;30\n1,5;180\n", "utf-8")
+    Path("job/case.toml").write_text('model = "press"\n[platen]\ntemperature = "platen.csv"')
+    schedule = heatline.load("job/case.toml").platen.temperature
+    assert (schedule.x, schedule.y) == ((0, 90), (303.15, 453.15))
+
+
+def test_one_item_of_a_list_is_set_by_its_number():
+    zones = heatline.load("film/web", dict([parse_setting("zone.2.h=77")])).zone
+    assert [zone.h for zone in zones] == [25, 77, 80]
+    with pytest.raises(heatline.InputError, match=r"count from zone\.1 to zone\.3"):
+        heatline.load("film/web", {"zone.0.h": 77})
+
+
+def test_loaded_parameters_can_be_changed_again():
+    changed = heatline.load(heatline.load("press/sealed"), {"mat.rim": "open", "mat.density": 600})
+    assert (changed.mat.radius, changed.mat.density(0.5)) == (0.2828, 600)

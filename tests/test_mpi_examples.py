@@ -1,0 +1,45 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, python
+
+EXAMPLES = ROOT / "mpi_examples"
+RUNS = {
+    "press_3d.py": (["--refine", "-2"], r"the core peaks at [12]\d\d\.\d kPa"),
+    "large_packing.py": (["--width", "4 um"], r"conductivity is \d\.\d+ to \d\.\d+"),
+    "refinement_study.py": (["conduction/nafems-t2"], r"target_temperature = 927\.0"),
+    "split_sweep.py": ([], r"(\d+ mm: cured after \d+ s\n){3}"),
+    "scaling.py": (["--cells", "12"], r"strong speed-up: 1\.00, .*\nweak speed-up: 1\.00, "),
+}
+
+
+@pytest.mark.parametrize("script", sorted(file.name for file in EXAMPLES.glob("*.py")))
+def test_each_script_on_two_ranks(script):
+    arguments, expected = RUNS[script]
+    done = python(EXAMPLES / script, *arguments, ranks=2, timeout=600)
+    assert done.returncode == 0, done.stderr
+    assert re.search(expected, done.stdout), done.stdout
+
+
+def test_the_slurm_job_checkpoints_asks_to_be_requeued_and_resumes():
+    Path("scontrol").write_text('#!/bin/sh\necho "$@" > requeued\n')
+    Path("scontrol").chmod(0o755)
+    path = f"{Path.cwd()}:{Path(sys.executable).parent}:{os.environ['PATH']}"
+    slurm = os.environ | {"PATH": path, "SLURM_NTASKS": "2", "SLURM_JOB_ID": "7"}
+    job = ["bash", EXAMPLES / "job.slurm", "out", "press/mdf", "--no-report"]
+    with subprocess.Popen(job, env=slurm, stdin=subprocess.DEVNULL) as first:
+        while not Path("out/fields.xdmf").exists() and first.poll() is None:
+            time.sleep(0.005)
+        first.send_signal(signal.SIGUSR1)
+        first.wait(timeout=200)
+    assert Path("requeued").read_text() == "requeue 7\n"
+    assert Path("out/checkpoint/state.json").exists()
+    subprocess.run(job, env=slurm, stdin=subprocess.DEVNULL, check=True, timeout=200)
+    assert '"status": "done"' in Path("out/summary.json").read_text()
