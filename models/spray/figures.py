@@ -65,7 +65,7 @@ def _flight(case: SprayCase, stage: Stage) -> Iterator[Figure]:
     yield chart.line(distance, history["volume_lost"], "lost").figure()
 
     chart = Chart("Temperature along the radius", ("radius", "µm"), TEMPERATURE)
-    yield chart.profiles(radii, T, distance, unit="mm").figure()
+    yield chart.profiles(radii, T, list(distance), unit="mm").figure()
 
     jet = jet_temperature(case.jet.profile)
     chart = Chart("The jet", DISTANCE, ("gas temperature", "K"))
@@ -80,7 +80,7 @@ def _splat(case: SprayCase, stage: Stage) -> Iterator[Figure]:
     yield chart.level(case.splat.cooled, "cooled").figure()
 
     chart = Chart("Temperature through the splat", HEIGHT, TEMPERATURE)
-    yield chart.profiles(samples["height"], samples["temperature"], time, unit="µs").figure()
+    yield chart.profiles(samples["height"], samples["temperature"], list(time), unit="µs").figure()
 
 
 def _coating(case: SprayCase, stage: Stage, traces: dict[str, np.ndarray]) -> Iterator[Figure]:
@@ -100,7 +100,9 @@ def _coating(case: SprayCase, stage: Stage, traces: dict[str, np.ndarray]) -> It
     for name, axis in (("temperature", TEMPERATURE), ("cure", ("cure", "%"))):
         if name in samples and (laid := np.isfinite(samples[name][:, 0])).any():
             chart = Chart(f"{name.capitalize()} through the coat", HEIGHT, axis)
-            yield chart.profiles(samples["height"][0], samples[name][laid], time[laid]).figure()
+            yield chart.profiles(
+                samples["height"][0], samples[name][laid], list(time[laid])
+            ).figure()
 
     if "cure" in samples:
         chart = Chart("Cure of what has been laid", clock, ("cure", "%"))

@@ -25,7 +25,7 @@ def jet_temperature(profile: str | Curve) -> Callable[[float], float]:
     if isinstance(profile, Curve):
         return profile
     fit = JETS[profile]
-    spent = min(root.real for root in (fit - ROOM).roots() if np.isreal(root))
+    spent = min(z.real for z in map(complex, (fit - ROOM).roots().tolist()) if z.imag == 0)
     return lambda distance: float(fit(min(1e3 * distance, spent)))
 
 

@@ -129,6 +129,11 @@ class SprayCase(Parameters):
         if not self.substrate.h:
             yield ["substrate.air_temperature"], "substrate.h is 0"
         for name, substance in self._substances().items():
+            own = [getattr(substance, key) for key in PROPERTY_KEYS]
+            if substance.material in RESINS and self.stage in ("coating", "chain"):
+                own += [getattr(self.cure, key) for key in _CURE_CONSTANTS]
+            if substance.material != "custom" and None not in own:
+                yield [f"{name}.material"], "you give all its properties"
             if name not in ("particle", "splat") and "melting_end" not in substance.known():
                 yield [f"{name}.melting_start"], "there is no melting_end and melting_heat"
 

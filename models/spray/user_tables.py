@@ -27,7 +27,7 @@ def jet_points(path: Path) -> tuple[Points, Points | None]:
     if len(columns) == 3:
         speed = _take(columns, "m/s", ("speed", "velocity"))
     temperature = _take(columns, "K", ("temp",))
-    return _points(columns[0], temperature), speed and _points(columns[0], speed)
+    return _points(columns[0], temperature), _points(columns[0], speed) if speed else None
 
 
 def sieve_points(path: Path) -> Points:

@@ -96,7 +96,7 @@ def layers_law(
     brought = heat(arriving, growth.fresh)
     X = None
     if resin:
-        θ, w = state.unknowns[1], state.tests[1]
+        θ, w = state.unknowns[-1], state.tests[-1]
         X = resin.kinetics.cure_after(state, θ)
         unreacted = growth.laid * state.constant(deposit.properties.density * resin.heat)
         storage += unreacted * (1 - X) * v * dx("deposit") + θ * w * dx

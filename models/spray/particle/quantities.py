@@ -28,7 +28,7 @@ def solid_core(radii: np.ndarray, temperatures: np.ndarray, melting: float) -> f
 def particle_problem(law: Law, sphere: Sphere, case: SprayCase, diameter: float) -> Problem:
     state, T, properties = law.state, sphere.T, case.particle.properties
     domain, melting = state.domain, case.particle.known()["melting_start"]
-    nodes = np.unique(np.concatenate(domain.comm.allgather(domain.mesh.geometry.x[:, 0])))
+    nodes = domain.coordinates(0)
     profile, volume = Probes(state, T, nodes), Probe(state, sphere.V, [1.0])
 
     def radius() -> float:

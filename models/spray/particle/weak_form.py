@@ -88,9 +88,12 @@ def particle_law(
     properties, cold = case.particle.properties, case.particle.temperature
     burning, gone, _ = properties.ranges()["decomposition"]
     material = _without_last_corner(thermal(properties))
-    fields = Field("temperature", scale=gone - cold), Field("volume", scale=0.01, relative=0.3)
+    # V sums the errors of hundreds of steps, and optimisers need it smooth: hence its small scale.
+    fields = Field("temperature", scale=gone - cold), Field("volume", scale=1e-4, relative=3e-3)
     state = State(domain, fields, quadrature_degree=3)
-    (T, V), (v, w), dx, ds = state.unknowns, state.tests, state.dx, state.ds("surface")
+    T, V = state.unknowns
+    v, w = state.tests
+    dx, ds = state.dx, state.ds("surface")
     flight = Flight(case.particle.speed, case.jet.distance)
 
     R = state.constant(diameter / 2) * V ** (1 / 3)

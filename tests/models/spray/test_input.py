@@ -89,7 +89,7 @@ def substance(table, hot):
     names = [f"{a}_{b}" for a in ("melting", "decomposition") for b in ("start", "end")]
     own = {name: hot * share for name, share in zip(names, (0.8, 0.85, 0.9, 1.1), strict=True)}
     own |= {"melting_heat": 5e4, "decomposition_heat": 5e5}
-    own |= {"conductivity": 0.4, "density": 1200, "heat_capacity": 1500}
+    own |= {"material": "custom", "conductivity": 0.4, "density": 1200, "heat_capacity": 1500}
     return {f"{table}.{name}": value for name, value in own.items()}
 
 
@@ -113,6 +113,7 @@ def test_every_key_changes_a_result_or_is_refused():
         ("particle", {}),
         ("particle", {"gas.h": 1e4} | substance("particle", 600)),
         ("particle", OWN_GAS),
+        ("coating", {"undercoat.thickness": 2e-5}),
         ("particle", {"gas.knudsen": "none", "jet.profile": "9000 K"}),
         ("powder", {"powder.sizes": 2}),
         ("powder", {"powder.sizes": 2} | SIEVE),
