@@ -123,7 +123,10 @@ class _Draft:
         used, segments = np.unique(outline.segments, return_inverse=True)
         points = np.concatenate([outline.points[used], inner])
         count, window = len(points), outline.window
-        cells = _triangles(gmsh, points, segments)
+        try:
+            cells = _triangles(gmsh, points, segments)
+        except KeyError:  # rounding led the flips astray, most likely at the shortest segment
+            raise _failure(outline.middles[lengths(outline.chords).argmin()]) from None
         keys, self._edges = np.unique(_keys(cells[:, EDGES], count), return_inverse=True)
         wanted = _keys(segments, count)
         kept = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
@@ -187,6 +190,7 @@ def _triangles(gmsh: Any, points: Array, segments: Indices) -> Indices:
     tree, is_late = KDTree(points), np.zeros(len(points), dtype=bool)
     is_late[tree.query_pairs(_CROWDED, output_type="ndarray")] = True
     early = np.flatnonzero(~is_late)
+    gmsh.model.mesh.generate(1)  # of nothing; it reseeds the random numbers that break ties
     cells = early[gmsh.algorithm.triangulate(points[early].ravel()).reshape(-1, 3) - 1]
     a, b, c = points[cells.T]
     areas = cross(b - a, c - a)

@@ -11,7 +11,8 @@ from heatline.models.packing.geometry import BINDER, PIGMENT, PORE, Array, Indic
 type Thresholds = tuple[float, float]  # the lightest grey of pore, and of binder
 
 LEVELS = 256
-_CLEAR = 4.0  # deviations of noise between a class's grey and a threshold, that need no filter
+_MEDIAN_DIFFERENCE = 0.954  # between two pixels of one grey, in deviations of the noise
+_CLEAR = 2.5  # deviations of noise between a class's grey and a threshold, that need no filter
 _CROSS = ndimage.generate_binary_structure(2, 1)
 
 
@@ -77,9 +78,11 @@ def mixture(greys: NDArray) -> tuple[Indices, Thresholds]:
             return split(image, thresholds), thresholds
         dark, middle, light = (float(np.median(image[flat])) for flat in flats)
         thresholds = (dark + middle) / 2, (middle + light) / 2
-    noise = 1.4826 * np.median(np.abs(image[flats[PIGMENT]] - light))
+    noise = np.median(np.abs(np.diff(image))) / _MEDIAN_DIFFERENCE
     margin = min(middle - dark, light - middle) / 2
-    if noise * _CLEAR > 1.5 * margin:
+    if margin < 0.75 * noise:  # two of the classes are one grey with its noise: there is no binder
+        margin, thresholds = (light - dark) / 2, ((dark + light) / 2,) * 2
+    if margin < _CLEAR * noise:
         image = smooth if noise < margin else ndimage.gaussian_filter(smooth, 1.0)
     phases = split(image, thresholds)
     if all(
