@@ -23,8 +23,8 @@ SHAPES = {
     "hexahedron": "hexahedron",
 }
 # Cell data that holds groups, as gmsh, Heatline, ParaView, OpenGeoSys and FEniCS users name it.
-_USUAL_TAGS = ("gmsh:physical", "cellentityids", "region", "boundary", "materialids", "materialid")
-_USUAL_TAGS += ("material", "cell_tags", "facet_tags", "name_to_read", "medit:ref")
+_USUAL_TAGS = ["gmsh:physical", "cellentityids", "region", "boundary", "materialids", "materialid"]
+_USUAL_TAGS += ["material", "cell_tags", "facet_tags", "name_to_read", "medit:ref"]
 _NO_TAGS = ("gmsh:geometrical", "vtkoriginalcellids", "vtkghosttype", "globalelementid")
 _VERSION_2 = re.compile(rb"""(<VTKFile[^>]*version=["'])2\.\d""")
 

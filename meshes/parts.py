@@ -112,7 +112,7 @@ def mesh_of(listing: Listing) -> MeshArrays:
 
 
 def _check_kinds(bodies: list[Part], found: str) -> None:
-    counts = [_NODE_COUNTS.get(part.shape, ()) for part in bodies]
+    counts = [[*_NODE_COUNTS.get(part.shape, ())] for part in bodies]
     sizes = [part.nodes.shape[1] for part in bodies]
     if all(size in known for size, known in zip(sizes, counts, strict=True)):
         is_linear = {size == known[0] for size, known in zip(sizes, counts, strict=True)}

@@ -1,9 +1,10 @@
 """What a conduction run reports."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import ufl
+from numpy.typing import ArrayLike
 
 from heatline import units
 from heatline.errors import InputError
@@ -74,7 +75,7 @@ def conduction_problem(law: Law, body: Body, case: ConductionCase, line: np.ndar
         quantities.append(Value("source_power", lambda: sum(power() for power in powers)))
 
     fields = [Output("temperature", T), Output("heat_flux", _flux(state, body), per_cell=True)]
-    samples = {
+    samples: dict[str, Callable[[], ArrayLike]] = {
         "profile": Probes(state, T, line),
         "extremes": lambda: [[low(), high()] for low, high in extremes.values()],
     }
