@@ -98,7 +98,7 @@ def _rows(name: str, small: Cost, tenth: Cost, large: Cost, pair: Cost) -> Itera
 
 def measure() -> Iterator[Measurement]:
     yield from _rows("3D press", _board(16, 16), _board(32, 28), _board(72, 64), _board(72, 64, 2))
-    yield from _rows("3D conduction", _box(40), _box(80), _box(176), _box(176, 2))
+    yield from _rows("3D conduction", _box(42), _box(80), _box(172), _box(172, 2))
 
 
 if __name__ == "__main__":

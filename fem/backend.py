@@ -4,6 +4,7 @@ import os
 import sys
 from importlib import import_module
 
+import heatline
 from heatline.errors import SetupError
 
 import_module("heatline.parallel")
@@ -18,10 +19,20 @@ try:
 finally:
     sys.setdlopenflags(_flags)
 
+# FFCx imports numba if it can, for hand-written kernels. Only a user's script can have those.
+_spares_numba = heatline.is_command_line and "numba" not in sys.modules
 try:
+    if _spares_numba:
+        sys.modules["numba"] = None  # type: ignore[assignment]
     import_module("dolfinx.fem.petsc")
 except ImportError as missing:
     raise SetupError(
         f"DOLFINx with PETSc could not be loaded ({missing}). Install heatline[wheels], or "
         "activate an environment that has DOLFINx 0.11."
     ) from None
+finally:
+    if _spares_numba:
+        del sys.modules["numba"]
+
+# PETSc would answer a closed pipe or SIGTERM with a page of crash report.
+import_module("petsc4py.PETSc").Sys.popSignalHandler()

@@ -43,40 +43,34 @@ def _iterative(system: System) -> LinearMethod:
     options: dict[str, Any] = {
         "ksp_type": "cg" if is_symmetric else "gmres",
         "ksp_rtol": 1e-3 if system.is_transient else 1e-7,  # Newton corrects what is left
-        "ksp_max_it": 500,
-    }
-    # An incomplete factorisation all but solves a column of thin cells, where SOR would stall.
-    smoother = {
-        "mg_levels_ksp_type": "richardson",
-        "mg_levels_ksp_max_it": 1,
-        # Undamped, it overshoots on coupled fields: 60 iterations and more in place of 10.
-        "mg_levels_ksp_richardson_scale": 0.35 if count > 1 else 0.8,
-        "mg_levels_pc_type": "bjacobi",
-        "mg_levels_sub_pc_type": "icc" if is_symmetric else "ilu",
+        "ksp_max_it": 2000,
     }
     grid = Grid.of(system)
+    by_columns = grid is not None and grid.thin is not None and count == 1
+    smoother: dict[str, Any] = {"mg_levels_ksp_type": "richardson", "mg_levels_ksp_max_it": 1}
+    if by_columns:
+        smoother |= {"mg_levels_ksp_richardson_scale": 0.6, "mg_levels_ksp_max_it": 2}
+    elif grid is not None and count > 1:
+        # Undamped, ILU overshoots on coupled fields: 60 iterations and more in place of 10.
+        smoother |= {"mg_levels_pc_type": "bjacobi", "mg_levels_ksp_richardson_scale": 0.35}
+    else:
+        smoother |= {"mg_levels_pc_type": "sor"}
     if grid is not None:
-        if count == 1 and grid.is_even:  # saves the factors' memory
-            smoother = {"mg_levels_ksp_type": "richardson", "mg_levels_ksp_max_it": 1}
-            smoother["mg_levels_pc_type"] = "sor"
         options |= smoother | {"pc_type": "mg", "pc_mg_galerkin": "both"}
     else:
+        # The threshold makes aggregates follow the strong direction of stretched cells.
         algebraic = smoother | {"pc_type": "gamg", "pc_gamg_coarse_eq_limit": 1000}
+        algebraic |= {"pc_gamg_threshold": 0.02, "mg_levels_ksp_max_it": 2}
         options |= algebraic if count == 1 else {"pc_type": "fieldsplit"}
         for index in range(count * (count > 1)):
             options |= {f"fieldsplit_{index}_{name}": value for name, value in algebraic.items()}
-    return LinearMethod("aij", options, True, partial(_prepare, system, grid))
+    return LinearMethod("aij", options, True, partial(_prepare, system, grid, by_columns))
 
 
-def _prepare(system: System, grid: Grid | None, preconditioner: PETSc.PC) -> None:
+def _prepare(system: System, grid: Grid | None, by_columns: bool, preconditioner: PETSc.PC) -> None:
     """Give multigrid its levels, or a field split its rows; a user may have chosen either."""
     if preconditioner.getType() == "mg" and grid is not None:
-        matrices = grid.interpolations()
-        preconditioner.setMGLevels(len(matrices) + 1)
-        for level, matrix in enumerate(matrices, start=1):
-            preconditioner.setMGInterpolation(level, matrix)
-            matrix.destroy()
-        preconditioner.setFromOptions()
+        grid.set_levels(preconditioner, by_columns)
     elif preconditioner.getType() == "fieldsplit":
         first = system.comm.exscan(system.size) or 0
         for index in range(len(system.state.fields)):

@@ -99,8 +99,8 @@ class State:
         self.u = fem.Function(self.space, name="u")
         self.u_rate = fem.Function(self.space, name="u_rate")
         test = ufl.TestFunction(self.space)
-        self.unknowns = ufl.split(self.u) if len(fields) > 1 else (self.u,)
-        self.tests = ufl.split(test) if len(fields) > 1 else (test,)
+        self.unknowns: tuple[Expr, ...] = ufl.split(self.u) if len(fields) > 1 else (self.u,)
+        self.tests: tuple[Expr, ...] = ufl.split(test) if len(fields) > 1 else (test,)
         self.x = ufl.SpatialCoordinate(domain.mesh)
         self.constants: list[fem.Constant] = []
         self.coefficients: list[fem.Function] = []

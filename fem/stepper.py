@@ -109,7 +109,9 @@ class Stepper:
             self._settle(stop)
         self.step_size = self._fixed_step or self.step_size
         for retry in range(_MOST_RETRIES):
-            if retry == 5:  # what Newton left over from a far longer step now acts as a jolt
+            # What Newton left over from a far longer step now acts as a jolt. Dropping it costs
+            # the balance a little, so a law that damped Newton can rescue keeps it for longer.
+            if retry == (20 if len(self._state.fields) == 1 else 5):
                 self.show(self.time)
                 self.history[0][self._own_store] = self._system.store()
             new = self._next_time(stop)

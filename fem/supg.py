@@ -35,7 +35,8 @@ def positivity_diffusion(state: State, velocity: Expr, diffusivity: Expr, value:
     """ν∇value, with a discontinuity-capturing ν that keeps an advected `value` from going negative.
 
     Along each axis of the cell ν is the upwind diffusion, times a smooth switch that is on only
-    where the value changes across the cell by as much as it is, or all but vanishes. Elsewhere ν is of third order.
+    where the value changes across the cell by as much as it is, or all but vanishes.
+    Elsewhere ν is of third order.
     """
     inverse = ufl.JacobianInverse(state.domain.mesh)
     edges = ufl.Jacobian(state.domain.mesh)

@@ -129,7 +129,8 @@ class FieldFile:
             slabs = frames.cells if output.per_cell else frames.nodes
             self._put(f"{output.name}/{index}", slabs, frames.values(output))
         self._grids.append(self._grid(index, time))
-        on_root(self._comm, lambda: clock.monotonic() < self._next_listing or self._list())
+        if self._comm.bcast(clock.monotonic() >= self._next_listing):
+            self.list_frames()
 
     def flush(self) -> None:
         """Make sure that the frames are on the disk."""

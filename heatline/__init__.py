@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+is_command_line = False  # whether this process is the `heatline` command, not a user's script
 
 if TYPE_CHECKING:
     from heatline.api import resume as resume

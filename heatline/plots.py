@@ -67,7 +67,12 @@ class Chart:
         return self
 
     def profiles(
-        self, x: ArrayLike, rows: ArrayLike, times: Sequence[float], unit: str = "s", most: int = 6
+        self,
+        x: ArrayLike,
+        rows: ArrayLike,
+        times: Sequence[float] | np.ndarray,
+        unit: str = "s",
+        most: int = 6,
     ) -> "Chart":
         """A few of the `rows`, one for each of `times`. `x` is one row for all, or one each."""
         values = np.asarray(rows)
@@ -95,6 +100,13 @@ class Chart:
 
     def figure(self) -> Figure:
         """The finished figure, with a legend if anything has a label."""
+        is_plain = len(self._figure.axes) == 1 and not (
+            self.axes.child_axes or self.axes.collections
+        )
+        if is_plain and self.axes.get_legend() is None and not self._figure.legends:
+            # Working out the layout draws the figure a second time; these margins will do.
+            self._figure.set_layout_engine(None)
+            self._figure.subplots_adjust(left=0.165, right=0.965, bottom=0.14, top=0.945)
         if self.axes.get_legend_handles_labels()[0] and self.axes.get_legend() is None:
             self.axes.legend(fontsize="small", framealpha=0.8, edgecolor="none")
         return self._figure

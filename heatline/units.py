@@ -24,6 +24,40 @@ _SI_NAMES = (
 )
 
 
+type Dimension = tuple[float, ...]  # the powers of m, kg, s, K and mol
+
+_BASES = {
+    "[length]": "m",
+    "[mass]": "kg",
+    "[time]": "s",
+    "[temperature]": "K",
+    "[substance]": "mol",
+}
+_PINT_NAMES = {"°C": "delta_degC", "°F": "delta_degF", "%": "percent", "‰": "permille"}
+# The units of the presets. Starting pint takes longer than many a solve, so it is spared these.
+COMMON: dict[str, tuple[float, Dimension]] = {
+    prefix + name: (scale * factor, dimension)
+    for name, factor, dimension, prefixes in (
+        ("m", 1.0, (1, 0, 0, 0, 0), "kcmμun"),
+        ("g", 1e-3, (0, 1, 0, 0, 0), "k"),
+        ("s", 1.0, (0, 0, 1, 0, 0), "mμu"),
+        ("min", 60.0, (0, 0, 1, 0, 0), ""),
+        ("K", 1.0, (0, 0, 0, 1, 0), ""),
+        ("°C", 1.0, (0, 0, 0, 1, 0), ""),
+        ("mol", 1.0, (0, 0, 0, 0, 1), ""),
+        ("%", 0.01, (0, 0, 0, 0, 0), ""),
+        ("N", 1.0, (1, 1, -2, 0, 0), "m"),
+        ("Pa", 1.0, (-1, 1, -2, 0, 0), "k"),
+        ("J", 1.0, (2, 1, -2, 0, 0), "Mk"),
+        ("W", 1.0, (2, 1, -3, 0, 0), "Mk"),
+    )
+    for prefix, scale in zip(
+        ["", *"Mkcmμun"], (1, 1e6, 1e3, 1e-2, 1e-3, 1e-6, 1e-6, 1e-9), strict=True
+    )
+    if prefix in prefixes
+}
+
+
 class UnitError(ValueError):
     """Text that is not a number with a fitting unit."""
 
@@ -34,7 +68,7 @@ class Unit:
 
     factor: float
     offset: float
-    dimension: Any
+    dimension: Dimension
 
     def to_si(self, value: Any) -> Any:
         return value * self.factor + self.offset
@@ -48,6 +82,17 @@ def _registry() -> Any:
     import pint
 
     return pint.UnitRegistry()
+
+
+def from_pint(name: str) -> tuple[float, Dimension]:
+    """The SI value and the dimension of one unit."""
+    try:
+        base = _registry().Quantity(1.0, _PINT_NAMES.get(name, name)).to_base_units()
+    except Exception:  # pint raises many kinds for a name that it cannot use
+        raise UnitError(f"'{name}' is not a known unit") from None
+    if not set(base.dimensionality) <= set(_BASES):
+        raise UnitError(f"'{name}' is not a unit of heat, mass or motion")
+    return float(base.magnitude), tuple(base.dimensionality[kind] for kind in _BASES)
 
 
 def _plain(text: str) -> str:
@@ -73,21 +118,17 @@ def _factors(text: str) -> list[tuple[str, int]]:
 @cache
 def unit(text: str, difference: bool = False) -> Unit:
     """The unit that `text` spells. With `difference`, °C and °F carry no offset."""
-    registry = _registry()
     plain = _plain(text)
     factors = [] if plain in _DIMENSIONLESS else _factors(plain)
-    product = registry.Quantity(1.0)
+    product, dimension = 1.0, (0.0,) * len(_BASES)
     for name, power in factors:
-        known = {"°C": "delta_degC", "°F": "delta_degF", "%": "percent", "‰": "permille"}
-        try:
-            product = product * registry.Quantity(1.0, known.get(name, name)) ** power
-        except Exception:  # pint raises many kinds for a name that it cannot use
-            raise UnitError(f"'{name}' is not a known unit") from None
+        factor, powers = COMMON.get(name) or from_pint(name)
+        product *= factor**power
+        dimension = tuple(a + power * b for a, b in zip(dimension, powers, strict=True))
     offset = 0.0
     if len(factors) == 1 and not difference:
         offset = {("°C", 1): 273.15, ("°F", 1): 459.67 * 5 / 9}.get(factors[0], 0.0)
-    base = product.to_base_units()
-    return Unit(float(f"{base.magnitude:.15g}"), offset, base.dimensionality)
+    return Unit(float(f"{product:.15g}"), offset, dimension)
 
 
 @cache
@@ -99,11 +140,8 @@ def si_name(text: str) -> str:
     for name in _SI_NAMES:
         if unit(name).dimension == given.dimension:
             return name
-    base = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[temperature]": "K"}
-    powers = given.dimension.items()
-    return " ".join(
-        f"{base.get(kind, 'mol')}{power:g}".removesuffix("^1") for kind, power in powers
-    )
+    powers = zip(_BASES.values(), given.dimension, strict=True)
+    return " ".join(name if p == 1 else f"{name}{p:g}" for name, p in powers if p)
 
 
 def number(text: str) -> float:

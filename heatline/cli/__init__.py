@@ -3,6 +3,7 @@
 import os
 import sys
 
+import heatline
 from heatline import clock as clock  # starts the clock that --profile reads
 from heatline.errors import HeatlineError
 
@@ -11,6 +12,7 @@ def main() -> None:
     # Ranks are the parallelism; a thread pool in each would fight them for the cores.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    heatline.is_command_line = True
     from heatline.cli import commands, terminal
 
     try:

@@ -38,7 +38,7 @@ def _image(figure: Figure) -> dict[str, str]:
     shapes = sum(len(c.get_paths()) for axes in figure.axes for c in axes.collections)
     kind, media = ("png", "png") if shapes > 1500 else ("svg", "svg+xml")
     file = io.BytesIO()
-    with rc_context({"svg.hashsalt": "heatline"}):
+    with rc_context({"svg.hashsalt": "heatline", "svg.fonttype": "none"}):
         anonymous = {"Software": None} if kind == "png" else {"Date": None, "Creator": None}
         figure.savefig(file, format=kind, dpi=200, metadata=anonymous)
     source = f"data:image/{media};base64,{base64.b64encode(file.getvalue()).decode()}"

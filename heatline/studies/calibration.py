@@ -134,7 +134,7 @@ class _Fit:
             self._solve()
 
     def _means(self, values: Array) -> Array:
-        return sum(mask * values[mask].mean() for mask in self.masks.values())
+        return np.sum([mask * values[mask].mean() for mask in self.masks.values()], axis=0)
 
     def _weigh(self, deviations: Array) -> None:
         sizes = np.sqrt(self._means(deviations**2))
@@ -227,8 +227,7 @@ class _Fit:
         masks = [fold == index for index in np.unique(fold)]
         steps = [np.linalg.lstsq(self.jacobian[~m], misfit[~m], rcond=1e-4)[0] for m in masks]
         points = [np.clip(self.x + np.clip(s, -1, 1), self.lower, self.upper) for s in steps]
-        runs = zip(masks, self.predict(points), strict=True)
-        return sum(np.where(mask, predicted, 0.0) for mask, predicted in runs)
+        return np.select(masks, self.predict(points))
 
 
 def _rms(values: Array) -> float:

@@ -232,10 +232,13 @@ def _study(ladder: _Ladder, goal: float | None) -> Study:
         findings.append(Finding(question, answer, "good" if is_met else "bad"))
 
     effort = ("cells", "dofs", "steps", "seconds")
-    rows = [
-        [ladder.case.refine + level, tightening]
-        + [trial.solver[count] for count in effort]
-        + [trial.quantities.get(name) for name in described]
+    rows: list[list[Any]] = [
+        [
+            ladder.case.refine + level,
+            tightening,
+            *map(trial.solver.get, effort),
+            *map(trial.quantities.get, described),
+        ]
         for (level, tightening), trial in sorted(runs.items())
     ]
     header = ["refine", "time_refinement", "cells", "dofs", "steps", "seconds"]

@@ -266,8 +266,12 @@ def _study(search: _Search) -> Study:
         )
     header = [knob.header for knob in knobs] + [f"{n} [{r.unit}]" for n, r in described.items()]
     rows = [
-        [*search.values(point), *map(run.quantities.get, described)]
-        + [str(search.violation(point) == 0).lower(), run.status]
+        [
+            *search.values(point),
+            *map(run.quantities.get, described),
+            str(search.violation(point) == 0).lower(),
+            run.status,
+        ]
         for point, run in sorted(search.trials.items())
     ]
     return Study(

@@ -49,13 +49,13 @@ def limit_of(values: Sequence[float], noise: float = 0.0) -> Limit:
         shrinks = changes[-1] < 0.7 * changes[0]
         error = max(_SAFETY * changes[-1], changes[0] / 4) if shrinks else _CAUTION * max(changes)
         return Limit(last, error, None, error, changes[-1] <= 2 * noise)
-    value = _extrapolated(*values[-2:], order)
+    value = _extrapolated(values[-2], last, order)
     gci = _SAFETY * abs(value - last)
     earlier = _order(values[-4:-1]) if len(values) > 3 else None
     if earlier is None:
         return Limit(value, gci, order, gci, len(values) == 3)
     # Extrapolation gains at least an order, so two extrapolations bound the error of the later.
-    drift = abs(value - _extrapolated(*values[-3:-1], earlier))
+    drift = abs(value - _extrapolated(values[-3], values[-2], earlier))
     if abs(order - earlier) > _ORDER_DRIFT * order:
         return Limit(value, gci, order, gci, False)
     return Limit(value, _SAFETY * drift / (2 ** (order + 1) - 1), order, gci, True)

@@ -70,7 +70,7 @@ class Setting:
         destination.write("summary.json", lambda: as_json(study.summary()))
         if self.report:
             destination.write("report.html", lambda: _page(study))
-        study.folder = self.folder and self.folder.path
+        study.folder = self.folder.path if self.folder else None
         return study
 
 

@@ -24,6 +24,7 @@ def sweep_figures(
     from heatline.plots import Chart
 
     columns = list(zip(*points, strict=True))
+    labels: list[list[Any]]
     if len(knobs) > 2:
         places, labels, axes = [np.arange(1.0, len(points) + 1)], [[]], [("case", "")]
     else:
@@ -49,7 +50,7 @@ def sweep_figures(
         return chart.axes.pcolormesh(chart.x(x), chart.y(y), grid, shading="nearest", **style)
 
     if within is not None and len(places) == 2:
-        chart = Chart("Process window: green meets all limits", *axes[:2])
+        chart = Chart("Process window: green meets all limits", axes[0], axes[1])
         tiles(chart, np.array(within, dtype=float), cmap="RdYlGn", vmin=-0.3, vmax=1.2)
         yield finished(chart)
     for name, reported in list(described.items())[:_MOST_PLOTS]:
@@ -58,7 +59,7 @@ def sweep_figures(
         if np.isnan(values).all():
             continue
         if len(places) == 2:
-            chart = Chart(name, *axes[:2])
+            chart = Chart(name, axes[0], axes[1])
             chart.colour_bar(tiles(chart, units.from_si(values, reported.shown)), axis)
         else:
             order = np.argsort(places[0])

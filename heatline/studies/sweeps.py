@@ -150,10 +150,10 @@ def _read_journal(journal: Path) -> dict[int, Trial]:
 
 def _carry_out(place: Setting, plan: dict[str, Any], group: int) -> Study:
     comm, folder, variations = place.comm, place.folder, plan["variations"]
-    journal = folder and folder.path / JOURNAL
+    journal = folder.path / JOURNAL if folder else None
     done = on_root(comm, lambda: _read_journal(journal)) if journal else {}
     waiting = [index for index in range(len(variations)) if index not in done]
-    own_file = journal and journal / f"{uuid.uuid4().hex}.jsonl"
+    own_file = journal / f"{uuid.uuid4().hex}.jsonl" if journal else None
 
     def note(position: int, trial: Trial) -> None:
         if own_file is not None:

@@ -105,8 +105,14 @@ class PressCase(Parameters):
         if self.mat.rim == "open":
             unused = {}
         else:
-            outside = ("mat.radius", "mat.length", "mat.width", "mesh.along")
-            outside += ("ambient.temperature", "ambient.humidity")
+            outside = (
+                "mat.radius",
+                "mat.length",
+                "mat.width",
+                "mesh.along",
+                "ambient.temperature",
+                "ambient.humidity",
+            )
             unused = dict.fromkeys(outside, "a sealed rim makes the mat one-dimensional")
         if not self.mat.air:
             unused["mat.tortuosity"] = "nothing diffuses without air"

@@ -65,7 +65,7 @@ class Mat:
         stabilised: bool = True,
     ) -> None:
         self.state, self.case, self.laws = state, case, laws
-        self.gas = gas = Gas(*unknowns) if case.mat.air else Gas(*unknowns, 0)
+        self.gas = gas = Gas(*unknowns) if case.mat.air else Gas(unknowns[0], unknowns[1], 0)
         T, p = gas.T, gas.p
         self.ρs = ρs = state.coefficient(lambda x: self.profile(case.mat.density, x), degree=0)
         K = state.coefficient(lambda x: laws.permeability(self.profile(case.mat.density, x)), 0)
@@ -157,7 +157,8 @@ def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, Mat]:
     dx, ds = state.dx(lumped=True), state.ds(lumped=True)
     outflow = rim_outflow(mat) if "rim" in domain.boundaries else None
 
-    storage, residual, gains = 0, 0, {}
+    storage = residual = 0
+    gains: dict[str, list[Expr]] = {}
     for name, v in zip(("energy", "water", "air"), state.tests, strict=False):
         storage += getattr(mat.stored, name) * v * dx
         residual -= dot(getattr(mat.flux, name), grad(v)) * dx

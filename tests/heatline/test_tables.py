@@ -27,7 +27,8 @@ SAVED = {
     "title": f"Press 2, logger 7\nSerial,1234\n\n{PLAIN}\nEnd of file\n".encode(),
     "units row": b"Trial,\ntime,T\nmin,degC\n0,20.5\n0.5,41.25\n1,80\n,\n",
     "clock": b"time;T / C\n23:59:30;20,5\n00:00:00;41,25\n00:00:30;80\n",
-    "dates": b"time,T [C]\n01/02/2026 1:00:00 PM,20.5\n01/02/2026 1:00:30 PM,41.25\n01/02/2026 1:01:00 PM,80\n",
+    "dates": b"time,T [C]\n01/02/2026 1:00:00 PM,20.5\n"
+    b"01/02/2026 1:00:30 PM,41.25\n01/02/2026 1:01:00 PM,80\n",
     "gaps": b"time [s],T [C],note\n0,20.5,start\n10,,\n20,NaN,\n30,41.25,\n60,80,end\n",
     "repeated header": (PLAIN[:23] + PLAIN[:16] + PLAIN[23:]).encode(),
 }

@@ -83,3 +83,8 @@ def test_any_text_gives_a_number_or_a_unit_error(text):
         assert isinstance(units.to_si(text, "mm"), float)
     except units.UnitError as error:
         assert str(error)
+
+
+def test_the_common_units_are_pints():
+    for name, (factor, dimension) in units.COMMON.items():
+        assert units.from_pint(name) == (pytest.approx(factor), dimension)

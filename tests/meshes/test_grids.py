@@ -56,5 +56,5 @@ def test_a_grid_refined_in_parallel_is_the_grid_that_gmsh_makes(monkeypatch):
 
 
 def test_an_unknown_name_lists_those_found():
-    with pytest.raises(InputError, match="no boundary 'rim'. Names found: 'end'"):
+    with pytest.raises(InputError, match=r"no boundary 'rim'\. Names found: 'end'"):
         grid(MPI.COMM_SELF, [[Layer(math.pi, 2)]], {"end": "x+"}).facets("rim")

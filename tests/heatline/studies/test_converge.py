@@ -58,7 +58,8 @@ def heated_square():
 
     places = {f"p{i}{j}": (i / 8, j / 8) for i in (1, 2, 4) for j in (2, 3, 4)}
     Path("square.toml").write_text(
-        'model = "conduction"\ndegree = 1\n[mesh]\nshape = "rectangle"\nsize = [1.0, 1.0]\ncells = 16\n'
+        'model = "conduction"\ndegree = 1\n[mesh]\nshape = "rectangle"\n'
+        "size = [1.0, 1.0]\ncells = 16\n"
         "[materials.body]\nconductivity = 1\nsource = 1000\n[boundaries]\n"
         + "".join(f"{side}.temperature = 300\n" for side in ("left", "right", "bottom", "top"))
         + "[probes]\n"
