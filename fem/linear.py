@@ -27,6 +27,12 @@ class LinearMethod:
     is_iterative: bool = False
     prepare: Callable[[PETSc.PC], None] = lambda preconditioner: None
 
+    @property
+    def failure(self) -> str:
+        if self.is_iterative:
+            return 'the iterative solver failed (try solver.method = "direct")'
+        return "the equations are singular"
+
 
 def choose(system: System, settings: Solver) -> LinearMethod:
     is_large = system.global_size > _LARGE[system.state.domain.dim]

@@ -150,9 +150,7 @@ class Newton:
         if reason < 0:
             self._is_stale = True
             self.failure = {
-                _REASON.DIVERGED_LINEAR_SOLVE: 'the linear solver failed (try solver.method = "direct")'
-                if self._method.is_iterative
-                else "the equations are singular",
+                _REASON.DIVERGED_LINEAR_SOLVE: self._method.failure,
                 _REASON.DIVERGED_FUNCTION_NANORINF: "a material law left its range",
             }.get(reason, "Newton's method did not converge")
         return reason > 0

@@ -12,6 +12,10 @@ class HeatlineError(Exception):
     status = "failed"
     result: Any = None  # what a run had computed when it stopped
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Errors travel between ranks; a result holds meshes and cannot."""
+        return type(self), self.args, {"exit_status": self.exit_status}
+
 
 class InputError(HeatlineError):
     """A case, an option or a file is wrong. The message names the key or line and the cure."""

@@ -55,6 +55,11 @@ def values(summary):
     return {name: entry["value"] for name, entry in summary["quantities"].items()}
 
 
+def reached(quantities):
+    """The quantities less the events that never came, for comparing within a tolerance."""
+    return {name: value for name, value in quantities.items() if value is not None}
+
+
 def observed_orders(errors):
     """The orders of a sequence in which the cell or the step halves."""
     errors = np.asarray(errors)

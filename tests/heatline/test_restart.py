@@ -12,7 +12,7 @@ import pytest
 
 import heatline
 from heatline.parallel import stop_request
-from support import cli, start
+from support import cli, reached, start
 
 SMALL = {"mesh.across": 8, "mesh.along": 8, "time.outputs": 10}
 OPTIONS = [f"--set={name}={value}" for name, value in SMALL.items()]
@@ -51,7 +51,9 @@ def test_an_interrupted_run_is_readable_and_goes_on():
     resumed = heatline.resume("broken")
     assert_same_run("broken", "whole")
     assert resumed.solver["newton_iterations"] < 0.7 * whole.solver["newton_iterations"]
-    assert resumed.quantities == pytest.approx(whole.quantities, rel=3e-4, abs=1e-5)
+    assert reached(resumed.quantities) == pytest.approx(
+        reached(whole.quantities), rel=3e-4, abs=1e-5
+    )
     assert resumed.stages[""].picture.times == whole.stages[""].picture.times
     assert max(resumed.balances.values()) < 1e-6
     assert heatline.resume("broken") is None
@@ -64,7 +66,9 @@ def test_layers_switches_stages_and_zones_resume(preset):
     stage = list(whole.stages)[-1]
     interrupted(preset, output="broken", report=False, share=0.06, stage=stage)
     resumed = heatline.resume("broken")
-    assert resumed.quantities == pytest.approx(whole.quantities, rel=1e-3, abs=1e-7)
+    assert reached(resumed.quantities) == pytest.approx(
+        reached(whole.quantities), rel=1e-3, abs=1e-7
+    )
     assert max(resumed.balances.values()) < 1e-6
 
 

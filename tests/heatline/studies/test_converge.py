@@ -104,7 +104,7 @@ def test_stated_errors_cover_the_true_ones_without_being_lax():
 @pytest.mark.parametrize(
     "model",
     [
-        pytest.param(m, marks=[pytest.mark.slow] * (m in ("press", "packing")))
+        pytest.param(m, marks=[pytest.mark.slow] * (m in ("press", "packing", "spray")))
         for m in model_names()
     ],
 )
@@ -118,7 +118,7 @@ def test_each_default_preset(model):
 
 
 def test_a_target_is_pursued_and_reported():
-    options = ["--target", "0.0001%", "--quantity", "core_pressure", "--set", "time.end=100s"]
+    options = ["--target", "0.00001%", "--quantity", "core_pressure", "--set", "time.end=100s"]
     done = cli(
         "converge", "press/sealed", *options, "--set", "time.outputs=1", "-o", "out", "--json"
     )
@@ -127,7 +127,7 @@ def test_a_target_is_pursued_and_reported():
     pressure = summary["quantities"]["core_pressure"]
     assert summary["target"]["met"]
     assert len(summary["runs"]) > 6
-    assert pressure["error"] < 1e-6 * pressure["value"]
+    assert pressure["error"] < 1e-7 * pressure["value"]
     assert (pressure["unit"], pressure["order"]) == ("Pa", pytest.approx(2, abs=0.2))
     assert {"converge.csv", "report.html", "summary.json"} <= {
         f.name for f in Path("out").iterdir()

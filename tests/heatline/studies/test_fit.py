@@ -73,11 +73,9 @@ def test_the_furnace_fitted_to_its_six_panels():
 
 
 def test_keys_that_act_as_one_are_called_out():
-    free = ["lamps.view_factor", "steel.thickness"]
-    study = heatline.fit("furnace/column", EXAMPLES / "panels.csv", free)
-    assert any(
-        "cannot tell lamps.view_factor and steel.thickness apart" in w for w in study.warnings
-    )
+    logged("packing/tablet", {"time.outputs": 10}, {"rear_temperature": 0.1})
+    study = heatline.fit("packing/tablet", "log.csv", ["tablet.diffusivity", "tablet.thickness"])
+    assert "cannot tell tablet.diffusivity and tablet.thickness apart" in " ".join(study.warnings)
 
 
 def test_logger_files_give_the_same_fit():

@@ -25,7 +25,9 @@ def test_a_grid_with_a_failing_case_and_a_process_window():
     study = heatline.sweep("press/sealed", vary, QUICK, limits=limits, output="out")
     rows = rows_of("out")
     assert [row["status"] for row in rows] == ["done", "done", "refused", "refused", "done", "done"]
-    assert [row["within_limits"] for row in rows].count("true") == 2
+    is_hot = [float(row["core_temperature [K]"] or 0) >= 383.15 for row in rows]
+    assert [row["within_limits"] == "true" for row in rows] == is_hot
+    assert any(is_hot)
     assert "must be above 0" in rows[2]["message"]
     last = heatline.run(
         "press/sealed", QUICK | {"mat.thickness": 8e-3, "platen.temperature": 473.15}

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import heatline
-from support import summary_of, values
+from support import reached, summary_of, values
 
 COARSE = {
     "mesh.across": 5,
@@ -40,5 +40,7 @@ def test_multigrid_on_two_ranks_agrees_with_a_direct_solve():
     iterative = summary_of("press/board", *options, "--set=solver.method=iterative", ranks=2)
     effort = iterative["solver"]
     assert 1.5 < effort["linear_iterations"] / effort["newton_iterations"] < 15
-    assert values(iterative) == pytest.approx(direct.quantities, rel=1e-3, abs=1e-6)
+    assert reached(values(iterative)) == pytest.approx(
+        reached(direct.quantities), rel=1e-3, abs=1e-6
+    )
     assert max(iterative["balances"].values()) < 1e-6

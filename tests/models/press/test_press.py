@@ -8,7 +8,7 @@ import heatline
 from heatline.fem import jit
 from heatline.models.press import laws, model
 from heatline.verification import failures
-from support import summary_of, values
+from support import reached, summary_of, values
 
 COARSE = {"mesh.across": 6, "mesh.along": 6, "time.outputs": 8}
 
@@ -120,7 +120,7 @@ def test_ranks_agree(ranks):
     serial = heatline.run("press/mdf").quantities
     parallel = summary_of("press/mdf", ranks=ranks)
     assert parallel["solver"]["ranks"] == ranks
-    assert values(parallel) == pytest.approx(serial, rel=3e-4, abs=1e-5)
+    assert reached(values(parallel)) == pytest.approx(reached(serial), rel=3e-4, abs=1e-5)
 
 
 def random_mat(seed):
