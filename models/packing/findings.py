@@ -30,8 +30,8 @@ def findings(result: Result) -> Iterator[Finding]:
     if (direct := found.get("conductivity")) is None:
         yield Finding(
             question,
-            f"The lumped model gives {value('lpm_conductivity')} {over}. On packings of discs it "
-            "is about half the direct solution.",
+            f"The lumped model gives {value('lpm_conductivity')} {over}. It is no bound, and can "
+            "be off by a factor of two.",
         )
     else:
         geometry = "pixels" if case.micrograph.file else "discs"

@@ -83,7 +83,8 @@ class Arrangement:
         scatter = np.arange(len(discs)) * _GOLDEN % 1
         self._radii = discs.radii * (1 + NUDGE * (discs.phases + scatter))
         self._pairs = self._neighbours()
-        points, owners = map(np.concatenate, zip(self._meetings(), self._exits(), strict=True))
+        (meetings, pairs), (exits, leavers) = self._meetings(), self._exits()
+        points, owners = np.concatenate([meetings, exits]), np.concatenate([pairs, leavers])
         weaker = np.where(owners == _NO_DISC, PIGMENT, self._phases[owners]).min(axis=1)
         seen = self.phase_at(points, owners) < weaker
         self._meets, self._owners = points[seen], owners[seen]

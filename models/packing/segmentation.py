@@ -25,7 +25,7 @@ def histogram(greys: NDArray) -> tuple[Indices, Array]:
     low = int(greys.min())
     width = -(-(int(greys.max()) - low + 1) // LEVELS)
     counts = np.bincount(((greys.astype(np.int64) - low) // width).ravel())
-    return counts, low - 1.0 + width * np.arange(1, len(counts) + 1)
+    return counts, (low - 1 + width * np.arange(1, len(counts) + 1)).astype(np.float64)
 
 
 def _class_sums(values: Array) -> list[Array]:
