@@ -1,5 +1,6 @@
 """Newton's method through PETSc's SNES, on scaled unknowns and residuals."""
 
+import ctypes
 import itertools
 import math
 from typing import Any
@@ -22,6 +23,12 @@ _REASON = PETSc.SNES.ConvergedReason
 _serial_numbers = itertools.count()
 
 
+def _return_free_memory(system: System) -> None:
+    """glibc keeps the small blocks that meshing freed, and a large matrix cannot use them."""
+    if system.size > 100_000 and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        libc.malloc_trim(0)
+
+
 class Newton:
     """Solves a `System` in place. Collective; `close` it on all ranks together.
 
@@ -33,6 +40,7 @@ class Newton:
     def __init__(self, system: System, settings: Solver, steady: bool) -> None:
         self._system, self._steady = system, steady
         self._method = linear.choose(system, settings)
+        _return_free_memory(system)
         self._matrix = dolfinx.fem.petsc.create_matrix(
             system.jacobian_form, kind=self._method.matrix_type
         )
@@ -62,6 +70,7 @@ class Newton:
             self.close()
             raise InputError(f"solver.petsc: PETSc refused '{settings.petsc}'") from None
         self._method.prepare(snes.getKSP().getPC())
+        _return_free_memory(system)
         snes.setTolerances(max_it=1000)
         snes.setLineSearchPreCheck(self._improve)
         snes.setConvergenceTest(self._judge)

@@ -107,6 +107,8 @@ def _opened(typed: Tables, path: Path) -> tuple[Model, str, Tables, str]:
     if not isinstance(model_name, str) or not isinstance(preset, str):
         raise InputError(f'{path}: model and preset must be text, as in model = "press"')
     owner, _, preset = preset.rpartition("/")
+    if model_name not in model_names() and model_name.strip().lower() in model_names():
+        model_name = model_name.strip().lower()
     if not (model_name or owner):
         raise InputError(
             f'{path} names no model. Add a line such as model = "..." above the first table. '
@@ -131,7 +133,7 @@ def _parsed(text: str, path: Path) -> Tables:
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}{_quote(text, error)}") from None
     version = tables.pop("format", CASE_FORMAT)
-    if version != CASE_FORMAT:
+    if str(version) != str(CASE_FORMAT):
         raise InputError(
             f"{path} has format = {version!r}, but this Heatline reads format {CASE_FORMAT}. "
             "Upgrade Heatline, or correct the line."

@@ -341,7 +341,7 @@ def _headers(
         names = above[-2][: _filled_width(above[-2])]
         texts = [cell.strip("[]() ") for cell in last] + [""] * len(names)
         pairs = zip(map(name_and_unit, names), texts, strict=False)
-        return [(name, text or unit) for (name, unit), text in pairs], 2
+        return [(name, unit or text) for (name, unit), text in pairs], 2
     named = [name_and_unit(cell) for cell in last]
     return named[: max(_filled_width(above[-1]), min(width, len(named)))], 1
 

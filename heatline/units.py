@@ -16,6 +16,8 @@ _FACTOR = re.compile(r"([^\W\d]+|°[CF]|%|‰)(?:\^?([-+]?\d)(?!\d))?")
 _DEGREES = re.compile(r"(?:[°º˚]|deg(?:rees?)?)[ _]?(c(?:elsius)?|f(?:ahrenheit)?|k)\b", re.I)
 _ALIASES = {"C": "°C", "c": "°C", "celsius": "°C", "Celsius": "°C", "F": "°F", "sec": "s"}
 _ALIASES |= {"secs": "s", "mins": "min", "hrs": "h", "kpa": "kPa", "KPa": "kPa", "Kg": "kg"}
+# Headers are often in capitals; these spellings mean nothing else here.
+_ALIASES |= {"S": "s", "SEC": "s", "Sec": "s", "MIN": "min", "Min": "min", "MM": "mm", "KPA": "kPa"}
 _DIMENSIONLESS = {"", "1", "-", "fraction"}
 _SI_NAMES = (
     *("1", "m", "s", "K", "kg", "Pa", "W", "J", "m2", "m3", "m/s", "1/s", "1/m", "1/K", "m2/s"),
@@ -104,6 +106,7 @@ def _plain(text: str) -> str:
 def _factors(text: str) -> list[tuple[str, int]]:
     """Names and powers. All that follows the first slash is the denominator."""
     text = _DEGREES.sub(lambda m: {"c": " °C", "f": " °F", "k": " K"}[m[1][0].lower()], text)
+    text = re.sub(r"^K Pa$", "kPa", text)
     numerator, _, denominator = text.replace("**", "^").partition("/")
     denominator = re.sub(r"\b(m|cm|kg|g|mol)([KC])\b", r"\1 \2", denominator)
     factors = []

@@ -13,6 +13,7 @@ from heatline.cli.commands import app
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = list((ROOT / "docs" / "tutorial").rglob("*.py"))
 
 
 def blocks(page):
@@ -42,7 +43,10 @@ def test_examples(page):
     names = {}
     for kind, text in blocks(page):
         if kind == "python":
-            exec(text, names)
+            if not any(
+                text in file.read_text("utf-8") for file in TUTORIAL
+            ):  # which has its own test
+                exec(text, names)
         elif kind == "toml":
             Path("example.toml").write_text(text, "utf-8")
             assert heatline.load("example.toml")

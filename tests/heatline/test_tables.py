@@ -23,6 +23,7 @@ SAVED = {
     "european": PLAIN.replace(",", ";").replace(".", ",").encode(),
     "quoted": b'"time (s)","T (C)"\n"0","20,5"\n"30","41,25"\n"60","80"\n',
     "spaces": b"# time [s]   T [C]\n 0   20.5\n30  41.25\n60     80\n",
+    "capitals": PLAIN.upper().encode(),
     "padded": b"time [s], T [C]\n0, 20.5\n30, 41.25\n60, 80\n",
     "title": f"Press 2, logger 7\nSerial,1234\n\n{PLAIN}\nEnd of file\n".encode(),
     "units row": b"Trial,\ntime,T\nmin,degC\n0,20.5\n0.5,41.25\n1,80\n,\n",
