@@ -9,7 +9,7 @@ import heatline
 from benchmarks.harness import Measurement, cpu_seconds
 
 SIZES, FEW_PASSES, MANY_PASSES = 50, 20, 200
-_QUICK = {"refine": -1, "time.tolerance": 1e-3}  # on both sides of each ratio
+_QUICK = {"refine": -2, "time.tolerance": 1e-2}  # on both sides of each ratio
 
 
 def measure() -> Iterator[Measurement]:
