@@ -36,7 +36,9 @@ def figures(result: Result) -> Iterator[Figure]:
             title = "The packing" if seed is None else f"The median packing (seed {seed})"
             yield packing_chart(title, geometry, tiles.window).figure()
         else:
-            yield from _micrograph(geometry, tiles.window)
+            is_ours = result.case.micrograph.file.parent.resolve() == result.model.presets.resolve()
+            title = "A synthetic image, rendered from a packing" if is_ours else "The micrograph"
+            yield from _micrograph(title, geometry, tiles.window)
         yield _tiles(tiles, kept["tile_conductivities"])
     if "mesh" in kept:
         yield flux_chart(kept["mesh"], kept["relative_flux"]).figure()
@@ -78,9 +80,9 @@ def packing_chart(title: str, packing: Packing, window: Window) -> Chart:
     return _label_phases(chart, window)
 
 
-def _micrograph(pixels: Pixels, window: Window) -> Iterator[Figure]:
+def _micrograph(title: str, pixels: Pixels, window: Window) -> Iterator[Figure]:
     view = pixels.window(0.0, None)
-    chart = _section("The micrograph, cropped", view)
+    chart = _section(title, view)
     place = {"origin": "lower", "extent": chart.x([0, view.right, 0, view.top])}
     chart.axes.imshow(pixels.greys, cmap="gray", **place)
     yield chart.figure()
