@@ -26,6 +26,7 @@ _WIDEST_TURN = 1.1  # radians
 _NECK, _GROWTH = 1.4, 1.15  # a segment's length over a spot's size, and over the distance from it
 _CLEARANCE = 0.85  # of a lattice point from a segment's middle, over the local spacing
 _CROWDED = 1e-6  # of the window; nearer points are not left to gmsh
+_MOST_UNTANGLING = 50_000  # segments; rims that rounding cannot part would double for ever
 _MOST_ROUNDS = 60
 
 
@@ -93,6 +94,7 @@ def _lattice(outline: Outline, first: int = 0) -> Array:
 
 def _untangled(outline: Outline) -> Outline:
     """The outline with arcs halved until no two chords cross or coincide."""
+    most = 2 * len(outline.turns) + _MOST_UNTANGLING
     for _ in range(_MOST_ROUNDS):
         ends, chords = outline.points[outline.segments], outline.chords
         middles, curved = ends.mean(axis=1), outline.turns > 0
@@ -113,6 +115,8 @@ def _untangled(outline: Outline) -> Outline:
         one, other, bulges = one[tangled], other[tangled], lengths(chords) * outline.turns
         culprits = np.where(bulges[one] > bulges[other], one, other)
         outline = outline.halved(np.isin(np.arange(len(chords)), culprits))
+        if len(outline.turns) > most:
+            break
     raise _failure(middles[one[0]])
 
 
