@@ -1,6 +1,7 @@
 """How the 3D solvers scale with the mesh and with ranks. Needs 8 GB and about ten minutes."""
 
 import json
+import math
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -28,7 +29,7 @@ class Cost:
     seconds: float  # assembly and solving, for each step
     megabytes: float  # beyond those of the loaded libraries
     peak: float
-    halo: float  # ghost nodes over owned ones, on rank 0
+    halo: float  # nodes that two ranks share, over those of one rank
 
 
 def _report(preset: str, changes: dict[str, Any]) -> None:
@@ -44,11 +45,9 @@ def _report(preset: str, changes: dict[str, Any]) -> None:
     nodes = result.field_makers["temperature"]().function_space.dofmap.index_map
     iterations = effort["linear_iterations"] / effort["newton_iterations"]
     cost = [effort["dofs"], iterations, spent / max(effort["steps"], 1), peak - idle, peak]
+    shared = nodes.comm.allreduce(nodes.num_ghosts)
     if nodes.comm.rank == 0:
-        halo = (nodes.comm.size > 1) * max(
-            nodes.num_ghosts, len(nodes.index_to_dest_ranks(0).array)
-        )
-        print(json.dumps([*cost, halo / nodes.size_local]))
+        print(json.dumps([*cost, shared / nodes.size_local]))
 
 
 def _cost(preset: str, changes: dict[str, Any], ranks: int = 1) -> Cost:
@@ -93,6 +92,15 @@ def _rows(name: str, small: Cost, tenth: Cost, large: Cost, pair: Cost) -> Itera
         "× faster",
         f"{pair.seconds:.1f} s and {pair.iterations:.1f} iterations on two; halo {pair.halo:.1%}",
         at_least=1.6,
+    )
+    # Each rank keeps its share of the two-rank run, and has four neighbours in place of one.
+    ranks = 256
+    growth = (large.iterations / small.iterations) ** math.log(ranks / 2, large.dofs / small.dofs)
+    yield Measurement(
+        f"**Projection**, {name}: {ranks} ranks, {large.dofs * ranks / 2e6:.0f} million unknowns",
+        pair.seconds * max(growth, 1) * (1 + 4 * pair.halo) / (1 + pair.halo),
+        "s a step or solve",
+        f"{pair.iterations * growth:.0f} iterations, halo {4 * pair.halo:.0%}",
     )
 
 

@@ -103,6 +103,9 @@ class Chart:
         is_plain = len(self._figure.axes) == 1 and not (
             self.axes.child_axes or self.axes.collections
         )
+        low, high = sorted(self.axes.get_ylim())
+        size = max(-low, high)
+        is_plain &= size < 1e5 and high - low > max(0.01, size / 300)  # else its ticks are long
         if is_plain and self.axes.get_legend() is None and not self._figure.legends:
             # Working out the layout draws the figure a second time; these margins will do.
             self._figure.set_layout_engine(None)

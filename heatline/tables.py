@@ -25,6 +25,7 @@ _CLOCK = re.compile(
     r"(?:(\d{1,4}[-./]\d{1,2}[-./]\d{1,4})[ T,]+)?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?"
     r"\s*([AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?"
 )
+_FAILED_CELL = re.compile(r"#[A-Z/0]+[!?]|#N/A|[-+]?inf(inity)?", re.I)  # a number, not a word
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DAY = 86400.0
 
@@ -242,8 +243,12 @@ def _is_value(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell.removesuffix("%")) or _CLOCK.fullmatch(cell))
 
 
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("#") and not _FAILED_CELL.fullmatch(cells[0])
+
+
 def _is_data(cells: list[str]) -> bool:
-    return not cells[0].startswith("#") and any(map(_is_value, cells))
+    return not _is_comment(cells) and any(map(_is_value, cells))
 
 
 def _fitness(rows: list[_Row], delimiter: str) -> tuple[int, int]:
@@ -267,7 +272,7 @@ def _table(rows: list[_Row], source: str, delimiter: str) -> Table:
     start = _first_data_row(rows, source)
     above, data = rows[:start], rows[start:]
     # Loggers repeat the header on each page and close with a line of text.
-    data = [row for row in data if not row[1][0].startswith("#")]
+    data = [row for row in data if not _is_comment(row[1])]
     data = [row for row in data if all(row[1] != cells for _, cells in above[-2:])]
     while not _is_data(data[-1][1]) or _is_footer(data[-1][1], data[0][1]):
         data.pop()
@@ -303,7 +308,7 @@ def _filled_width(cells: list[str]) -> int:
 def _is_footer(cells: list[str], first: list[str]) -> bool:
     """A closing row such as `Total, 12`, with a word where the data has a number."""
     words = re.fullmatch(r"[^\W\d][^\d]*", cells[0]) and cells[0].lower() not in _GAPS
-    return bool(words) and _is_value(first[0])
+    return bool(words) and not _FAILED_CELL.fullmatch(cells[0]) and _is_value(first[0])
 
 
 def _first_data_row(rows: list[_Row], source: str) -> int:

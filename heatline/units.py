@@ -17,7 +17,16 @@ _DEGREES = re.compile(r"(?:[°º˚]|deg(?:rees?)?)[ _]?(c(?:elsius)?|f(?:ahrenhe
 _ALIASES = {"C": "°C", "c": "°C", "celsius": "°C", "Celsius": "°C", "F": "°F", "sec": "s"}
 _ALIASES |= {"secs": "s", "mins": "min", "hrs": "h", "kpa": "kPa", "KPa": "kPa", "Kg": "kg"}
 # Headers are often in capitals; these spellings mean nothing else here.
-_ALIASES |= {"S": "s", "SEC": "s", "Sec": "s", "MIN": "min", "Min": "min", "MM": "mm", "KPA": "kPa"}
+_ALIASES |= {
+    "S": "s",
+    "SEC": "s",
+    "Sec": "s",
+    "MIN": "min",
+    "Min": "min",
+    "MM": "mm",
+    "UM": "um",
+    "KPA": "kPa",
+}
 _DIMENSIONLESS = {"", "1", "-", "fraction"}
 _SI_NAMES = (
     *("1", "m", "s", "K", "kg", "Pa", "W", "J", "m2", "m3", "m/s", "1/s", "1/m", "1/K", "m2/s"),
@@ -203,6 +212,7 @@ def from_si(value: Any, shown: str, difference: bool = False) -> Any:
 
 def show(value: float, shown: str, digits: int = 5, difference: bool = False) -> str:
     """An SI value as text in the unit `shown`, such as '160 °C'."""
+    shown = "K" if difference and shown == "°C" else shown
     label = "" if shown in _DIMENSIONLESS else f" {shown}"
     rounded = float(f"{from_si(value, shown, difference):.{digits}g}")
     return f"{rounded:.{max(digits, 6)}g}{label}"

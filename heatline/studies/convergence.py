@@ -262,7 +262,7 @@ def _figures(ladder: _Ladder, estimates: dict[str, dict[str, Any]]) -> Iterator[
 
     levels = [ladder.case.refine + level for level in ladder.meshes]
     for name, entry in estimates.items():
-        if not entry["error"]:
+        if not entry["error"] or entry["error"] < 1e-11 * abs(entry["value"]):
             continue
         axis = (name.replace("_", " "), ladder.described[name].shown)
         chart = Chart(name, ("times the cells were halved", ""), axis)

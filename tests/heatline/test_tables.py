@@ -67,6 +67,8 @@ def test_a_workbook_with_a_title_and_clock_times():
     [
         ("", "no table of numbers"),
         ("t,T\n0,20\n1,oops\n2,22\n", "line 3, column 'T': 'oops'"),
+        ("t,T\n#DIV/0!,20\n1,21\n2,22\n", "line 2, column 't'"),
+        ("t,T\ninf,20\n1,21\n2,22\n", "line 2, column 't'"),
         ("t,T\n0,20,5\n1,21,5\n", "decimal commas"),
         ("t\tT\n0\t1,250\n1\t1,300\n", "decimals or thousands"),
         ("t,T\n12:00,1\n12:01,2\n", "h:min or min:s"),
