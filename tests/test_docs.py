@@ -40,6 +40,7 @@ def run_command(line):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
 def test_examples(page):
     Path("docs").symlink_to(ROOT / "docs")
+    Path("logger.csv").write_text("time [s],T [°C]\n0,20\n60,80\n", "utf-8")
     names = {}
     for kind, text in blocks(page):
         if kind == "python":

@@ -14,7 +14,7 @@ EXAMPLES = ROOT / "mpi_examples"
 RUNS = {
     "press_3d.py": (["--refine", "-2"], r"the core peaks at [12]\d\d\.\d kPa"),
     "large_packing.py": (["--width", "4 um"], r"conductivity is \d\.\d+ to \d\.\d+"),
-    "refinement_study.py": (["conduction/nafems-t2"], r"target_temperature = 927\.0"),
+    "refinement_study.py": (["conduction/nafems-t3"], r"target_temperature = 309\.75"),
     "split_sweep.py": ([], r"(\d+ mm: cured after \d+ s\n){3}"),
     "scaling.py": (["--cells", "12"], r"strong speed-up: 1\.00, .*\nweak speed-up: 1\.00, "),
 }

@@ -121,3 +121,12 @@ def test_a_sweep_keeps_no_mesh_alive():
     study = heatline.sweep("press/sealed", {"mat.density": "500:600:10"}, QUICK)
     assert len(study["cases"]) == 10
     assert meshes() <= before + 1
+
+
+@pytest.mark.parametrize("count", [20, pytest.param(300, marks=pytest.mark.slow)])
+def test_many_meshes_on_two_ranks_do_not_use_up_mpis_communicators(count):
+    options = ["--set=time.end=1", "--set=time.outputs=1", "--set=time.step=1", "--group=2"]
+    vary = f"--vary=mat.density=500:600:{count}"
+    done = cli("sweep", "press/sealed", vary, *options, "--json", "--no-report", ranks=2)
+    assert done.returncode == 0, done.stderr
+    assert [case["status"] for case in json.loads(done.stdout)["cases"]] == ["done"] * count
