@@ -1,7 +1,6 @@
-"""How the 3D solvers scale with the mesh and with ranks. Needs 8 GB and about ten minutes."""
+"""How the 3D solvers scale with the mesh. Needs 8 GB and about eight minutes."""
 
 import json
-import math
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -56,15 +55,15 @@ def _cost(preset: str, changes: dict[str, Any], ranks: int = 1) -> Cost:
     )
 
 
-def _board(along: int, across: int, ranks: int = 1) -> Cost:
+def board(along: int, across: int, ranks: int = 1) -> Cost:
     return _cost("press/board", BOARD | {"mesh.along": along, "mesh.across": across}, ranks)
 
 
-def _box(cells: int, ranks: int = 1) -> Cost:
+def box(cells: int, ranks: int = 1) -> Cost:
     return _cost("conduction/box", {"mesh.cells": cells, "solver.method": "iterative"}, ranks)
 
 
-def _rows(name: str, small: Cost, tenth: Cost, large: Cost, pair: Cost) -> Iterator[Measurement]:
+def _rows(name: str, small: Cost, tenth: Cost, large: Cost) -> Iterator[Measurement]:
     sizes = f"{small.dofs:,} to {large.dofs:,} unknowns"
     yield Measurement(
         f"{name}: Krylov iterations a Newton step, at {large.dofs / small.dofs:.0f} times the size",
@@ -86,27 +85,11 @@ def _rows(name: str, small: Cost, tenth: Cost, large: Cost, pair: Cost) -> Itera
     basis = f"{large.seconds:.1f} s a step or steady solve"
     what = f"{name}: peak memory with {large.dofs:,} unknowns"
     yield Measurement(what, large.peak / 1024, "GB", basis, at_most=6)
-    yield Measurement(
-        f"{name}: two ranks against one",
-        large.seconds / pair.seconds,
-        "× faster",
-        f"{pair.seconds:.1f} s and {pair.iterations:.1f} iterations on two; halo {pair.halo:.1%}",
-        at_least=1.6,
-    )
-    # Each rank keeps its share of the two-rank run, and has four neighbours in place of one.
-    ranks = 256
-    growth = (large.iterations / small.iterations) ** math.log(ranks / 2, large.dofs / small.dofs)
-    yield Measurement(
-        f"**Projection**, {name}: {ranks} ranks, {large.dofs * ranks / 2e6:.0f} million unknowns",
-        pair.seconds * max(growth, 1) * (1 + 4 * pair.halo) / (1 + pair.halo),
-        "s a step or solve",
-        f"{pair.iterations * growth:.0f} iterations, halo {4 * pair.halo:.0%}",
-    )
 
 
 def measure() -> Iterator[Measurement]:
-    yield from _rows("3D press", _board(16, 16), _board(32, 28), _board(72, 64), _board(72, 64, 2))
-    yield from _rows("3D conduction", _box(42), _box(80), _box(172), _box(172, 2))
+    yield from _rows("3D press", board(16, 16), board(32, 28), board(72, 64))
+    yield from _rows("3D conduction", box(42), box(80), box(172))
 
 
 if __name__ == "__main__":
