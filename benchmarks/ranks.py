@@ -12,8 +12,8 @@ def _rows(name: str, small: Cost, large: Cost, pair: Cost) -> Iterator[Measureme
         f"{name}: two ranks against one",
         large.seconds / pair.seconds,
         "× faster",
-        f"{large.dofs:,} unknowns: {large.seconds:.1f} s and {large.iterations:.1f} iterations on one, "
-        f"{pair.seconds:.1f} s and {pair.iterations:.1f} on two; halo {pair.halo:.1%}",
+        f"{large.dofs:,} unknowns: {large.seconds:.1f} s and {large.iterations:.1f} iterations "
+        f"on one, {pair.seconds:.1f} s and {pair.iterations:.1f} on two; halo {pair.halo:.1%}",
         at_least=1.6,
     )
     # Each rank keeps its share of the two-rank run, and has four neighbours in place of one.
