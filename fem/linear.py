@@ -59,11 +59,8 @@ def _iterative(system: System) -> LinearMethod:
     elif grid is not None and count > 1:
         # Undamped, ILU overshoots on coupled fields: 60 iterations and more in place of 10.
         smoother |= {"mg_levels_pc_type": "bjacobi", "mg_levels_ksp_richardson_scale": 0.35}
-        if system.comm.size > 1:
-            # DOLFINx deals out shared nodes at random, which cuts the columns on a rank's border.
-            # An overlap joins them again: 6 iterations in place of 30.
-            smoother["mg_levels_pc_type"] = "asm"
-            smoother["mg_levels_sub_pc_factor_mat_ordering_type"] = "rcm"
+        # DOLFINx's order of a rank's nodes can double them too.
+        smoother["mg_levels_sub_pc_factor_mat_ordering_type"] = "rcm"
     else:
         smoother |= {"mg_levels_pc_type": "sor"}
     if grid is not None:

@@ -50,7 +50,7 @@ class Grid:
     def set_levels(self, multigrid: PETSc.PC, by_columns: bool) -> None:
         """Give PETSc's multigrid its interpolations, and with `by_columns` its smoothers."""
         system, comm, block = self._system, self._system.comm, self._system.block_size
-        # The thin axis runs fastest in the coarse numbering, so that ranks hold whole columns.
+        # The thin axis runs fastest in the coarse numbering, which suits ILU.
         axes = sorted(range(len(self._lines)), key=lambda axis: axis == self.thin)
         lines = [self._lines[axis] for axis in axes]
         places = system.state.space.tabulate_dof_coordinates()[: system.size // block, axes]
@@ -67,11 +67,13 @@ class Grid:
             ]
             if (coarse_shape := list(map(len, coarse))) == shape:
                 break
-            count = math.prod(coarse_shape) // height
-            own = np.arange(*(height * (count * (comm.rank + r) // comm.size) for r in (0, 1)))
             points = [line[index] for line, index in zip(lines, indices, strict=True)]
+            # A coarse node stays with the rank that has it here, so little crosses the borders.
+            stays = np.all([np.isin(x, line) for x, line in zip(points, coarse, strict=True)], 0)
+            kept = [np.searchsorted(line, x[stays]) for x, line in zip(points, coarse, strict=True)]
+            own = np.sort(np.ravel_multi_index(tuple(kept), coarse_shape))
             columns = np.ravel_multi_index(tuple(indices), shape) // height
-            levels.append((_interpolation(comm, points, coarse, len(own), block), columns))
+            levels.append((_interpolation(comm, points, coarse, own, block), columns))
             lines, indices = coarse, np.unravel_index(own, coarse_shape)
         multigrid.setMGLevels(len(levels) + 1)
         for level, (matrix, columns) in enumerate(reversed(levels), start=1):
@@ -115,9 +117,12 @@ class _ColumnSolver:
 
 
 def _interpolation(
-    comm: Comm, points: list[Array], lines: list[Array], own_columns: int, block: int
+    comm: Comm, points: list[Array], lines: list[Array], own: NDArray[np.intp], block: int
 ) -> PETSc.Mat:
-    """Multilinear interpolation from the crossings of `lines` to `points`, for each field."""
+    """Multilinear interpolation from the crossings of `lines` to `points`, for each field.
+
+    `own` numbers this rank's crossings, with the last axis running fastest.
+    """
     lefts, shares, count = [], [], len(points[0])
     for x, line in zip(points, lines, strict=True):
         lefts.append(np.clip(np.searchsorted(line, x) - 1, 0, len(line) - 2))
@@ -129,9 +134,13 @@ def _interpolation(
         for side, left, share, line in zip(corner, lefts, shares, lines, strict=True):
             weights[:, 0, index] *= share if side else 1 - share
             nodes[:, 0, index] = nodes[:, 0, index] * len(line) + left + side
+    order = PETSc.AO().createMemoryScalable(own.astype(PETSc.IntType), comm=comm)
+    wanted, positions = np.unique(nodes, return_inverse=True)
+    nodes = order.app2petsc(wanted)[positions]
+    order.destroy()
     columns = block * nodes + np.arange(block, dtype=PETSc.IntType)[:, None]
     weights = np.broadcast_to(weights, columns.shape)
     used = weights > 0
     starts = np.append(0, np.cumsum(used.sum(axis=2))).astype(PETSc.IntType)
-    size = ((block * count, None), (block * own_columns, None))
+    size = ((block * count, None), (block * len(own), None))
     return PETSc.Mat().createAIJ(size, block, csr=(starts, columns[used], weights[used]), comm=comm)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from heatline.clock import phase
 from heatline.errors import InputError
 from heatline.fem.domain import Domain, Geometry
+from heatline.meshes.ownership import with_whole_borders
 from heatline.parallel import Comm, together
 
 # isort: split
@@ -100,6 +101,8 @@ def assemble(comm: Comm, share: MeshArrays, geometry: Geometry) -> Domain:
             return graph.adjacencylist(owners.astype(np.int32)[:, None])._cpp_object
 
     mesh = dolfinx.mesh.create_mesh(comm, share.cells, ufl.Mesh(element), share.points, partitioner)
+    if comm.size > 1 and share.is_ordered:
+        mesh = with_whole_borders(mesh)
     vertices = len(basix.topology(mesh.basix_cell())[0])
     cell_tags = _tags(mesh, dim, share.cells[:, :vertices], share.cell_tags)
     facet_tags = _tags(mesh, dim - 1, share.facets, share.facet_tags)
