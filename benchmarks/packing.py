@@ -18,12 +18,12 @@ from benchmarks.harness import Measurement, cpu_seconds, peak_megabytes
 from heatline.job import Job
 from heatline.meshes import gmsh_arrays, gmsh_session
 from heatline.models.packing import model
-from heatline.models.packing.bounds import THROUGH, Conduction, bracketed
-from heatline.models.packing.conics import ConicMesh
-from heatline.models.packing.deposition import Recipe, deposit
+from heatline.models.packing.deposit.deposition import Recipe, deposit
+from heatline.models.packing.direct.bounds import THROUGH, Conduction, bracketed
+from heatline.models.packing.direct.conics import ConicMesh
+from heatline.models.packing.direct.mesh import curved_mesh
+from heatline.models.packing.direct.outline import Arrangement
 from heatline.models.packing.geometry import PORE, Packing, Window
-from heatline.models.packing.mesh import curved_mesh
-from heatline.models.packing.outline import Arrangement
 from heatline.models.packing.packing_file import read_packing
 from heatline.parallel import MPI
 from heatline.result import Result

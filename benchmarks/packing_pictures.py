@@ -10,9 +10,9 @@ from PIL import Image, ImageDraw, PngImagePlugin
 
 import heatline
 from heatline.models.packing import model
-from heatline.models.packing.deposition import Recipe, deposit
+from heatline.models.packing.deposit.deposition import Recipe, deposit
 from heatline.models.packing.geometry import Window
-from heatline.models.packing.micrograph import rendered
+from heatline.models.packing.image.micrograph import rendered
 from heatline.models.packing.verification import BY_DOSE, MEASURED, recipe
 from heatline.plots import COLOURS, Chart
 
@@ -28,7 +28,7 @@ def plot_doses(found: Mapping[tuple[str, float], Mapping[str, Any]]) -> None:
             ("LPM", "lpm_conductivity", "s--"),
         ):
             means, margins = (
-                [found[kind, d][name + end] for d in doses] for end in ("", "_margin")
+                [found[kind, d][name + end] for d in doses] for end in ("", "_confidence")
             )
             style = {"color": colour, "ms": 4, "capsize": 2, "label": f"{method}, {kind} discs"}
             chart.axes.errorbar(chart.x(list(doses)), means, margins, fmt=line, **style)

@@ -2,14 +2,25 @@
 
 from heatline.fem import backend as backend  # isort: skip
 from heatline.fem.domain import Domain
-from heatline.fem.law import Action, Balance, Fixed, Law, Switch
+from heatline.fem.law import Account, Action, Balance, Fixed, Law, Switch
 from heatline.fem.monitors import Integral, Maximum, Mean, Minimum, Monitor, Probe, Probes
 from heatline.fem.problem import Output, Problem, Solution
-from heatline.fem.quantities import Crossing, Duration, Final, Limit, Lowest, Peak, Quantity, Value
+from heatline.fem.quantities import (
+    Crossing,
+    Duration,
+    Final,
+    Limit,
+    Lowest,
+    Peak,
+    Quantity,
+    Trace,
+    Value,
+)
 from heatline.fem.solve import solve
 from heatline.fem.state import Expr, Field, State
 
 __all__ = [
+    "Account",
     "Action",
     "Balance",
     "Crossing",
@@ -36,6 +47,7 @@ __all__ = [
     "Solution",
     "State",
     "Switch",
+    "Trace",
     "Value",
     "solve",
 ]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from heatline.fem import jit
 from heatline.fem.state import Expr, Form, State
-from heatline.parallel import largest, total
+from heatline.parallel import largest, smallest, total
 
 _ROUND_OFF = 1e-13
 
@@ -39,7 +39,7 @@ class Blend:
         state, comm, u = self._state, self._state.domain.comm, self._state.u.x
         brought = self._assemble(self._brought)
         nodal = self._nodal.eval(state.domain.mesh, state.domain.cells(ghosts=True))
-        lowest = -largest(comm, -float(nodal.min(initial=np.inf)))
+        lowest = smallest(comm, float(nodal.min(initial=np.inf)))
         highest = largest(comm, float(nodal.max(initial=-np.inf)))
 
         state.assign(self._field, self._values)

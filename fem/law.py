@@ -3,7 +3,7 @@
 d/dt ∫ S(u)·v w dx  +  R(u, rate, v, t)  =  0
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from heatline.fem.state import Expr, Form, State
@@ -41,6 +41,29 @@ class Balance:
     name: str
     stored: Form | None
     gains: Sequence[Form | Fixed] = ()
+
+
+@dataclass
+class Account:
+    """The stores and gains of one conserved quantity, each a density and its measure.
+
+    It gives a law all its terms but the fluxes, and the balance that checks those.
+    """
+
+    name: str
+    stores: list[tuple[Expr, Expr]] = field(default_factory=list)
+    gains: list[tuple[Expr, Expr]] = field(default_factory=list)
+
+    def stored(self, test: Expr) -> Form:
+        return sum(density * test * measure for density, measure in self.stores)
+
+    def gained(self, test: Expr) -> Form:
+        return sum(density * test * measure for density, measure in self.gains)
+
+    def balance(self, fixed: Iterable[Fixed] = (), is_steady: bool = False) -> Balance:
+        """`fixed` are the boundaries that the quantity also passes through."""
+        gains = [density * measure for density, measure in self.gains]
+        return Balance(self.name, None if is_steady else self.stored(1), [*gains, *fixed])
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """The choice of linear solver for a system."""
 
+import ctypes
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,6 +18,7 @@ from heatline.schema import Solver
 
 _SMALL = 30_000  # unknowns up to which PETSc's own LU beats MUMPS, whose calls cost more
 _LARGE = {1: float("inf"), 2: 2_500_000, 3: 12_000}  # unknowns beyond which multigrid wins
+_OUT_OF_MEMORY = 55  # PETSc's error code
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class LinearMethod:
     options: dict[str, Any]
     is_iterative: bool = False
     prepare: Callable[[PETSc.PC], None] = lambda preconditioner: None
+    typed: tuple[str, ...] = ()  # the options that the user gave
 
     @property
     def failure(self) -> str:
@@ -40,7 +44,28 @@ def choose(system: System, settings: Solver) -> LinearMethod:
     method = _iterative(system) if is_iterative else _direct(system)
     if not settings.petsc:
         return method
-    return replace(method, matrix_type="aij", options=method.options | _parse(settings.petsc))
+    typed = _parse(settings.petsc)
+    return replace(method, matrix_type="aij", options=method.options | typed, typed=(*typed,))
+
+
+@contextmanager
+def blaming(settings: Solver) -> Iterator[None]:
+    """Turns PETSc's errors into messages, where memory or the user's options explain them."""
+    try:
+        yield
+    except PETSc.Error as error:
+        if error.ierr == _OUT_OF_MEMORY:
+            raise MemoryError from None
+        if not settings.petsc:
+            raise
+        reason = str(error).splitlines()[-1].partition("] ")[2]
+        raise InputError(f"solver.petsc: PETSc refused '{settings.petsc}'. {reason}") from None
+
+
+def return_free_memory(system: System) -> None:
+    """glibc keeps the small blocks that meshing freed, and a large matrix cannot use them."""
+    if system.size > 100_000 and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        libc.malloc_trim(0)
 
 
 def _iterative(system: System) -> LinearMethod:

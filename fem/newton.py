@@ -1,6 +1,5 @@
 """Newton's method through PETSc's SNES, on scaled unknowns and residuals."""
 
-import ctypes
 import itertools
 import math
 from typing import Any
@@ -23,12 +22,6 @@ _REASON = PETSc.SNES.ConvergedReason
 _serial_numbers = itertools.count()
 
 
-def _return_free_memory(system: System) -> None:
-    """glibc keeps the small blocks that meshing freed, and a large matrix cannot use them."""
-    if system.size > 100_000 and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
-        libc.malloc_trim(0)
-
-
 class Newton:
     """Solves a `System` in place. Collective; `close` it on all ranks together.
 
@@ -40,7 +33,7 @@ class Newton:
     def __init__(self, system: System, settings: Solver, steady: bool) -> None:
         self._system, self._steady = system, steady
         self._method = linear.choose(system, settings)
-        _return_free_memory(system)
+        linear.return_free_memory(system)
         self._matrix = dolfinx.fem.petsc.create_matrix(
             system.jacobian_form, kind=self._method.matrix_type
         )
@@ -65,12 +58,13 @@ class Newton:
         for name, value in self._option_names.items():
             self._options[name] = value
         try:
-            snes.setFromOptions()
-        except PETSc.Error:
+            with linear.blaming(settings):
+                snes.setFromOptions()
+                self._method.prepare(snes.getKSP().getPC())
+        except InputError:
             self.close()
-            raise InputError(f"solver.petsc: PETSc refused '{settings.petsc}'") from None
-        self._method.prepare(snes.getKSP().getPC())
-        _return_free_memory(system)
+            raise
+        linear.return_free_memory(system)
         snes.setTolerances(max_it=1000)
         snes.setLineSearchPreCheck(self._improve)
         snes.setConvergenceTest(self._judge)
@@ -80,6 +74,11 @@ class Newton:
             self._options.delValue(name)
         for handle in (self._snes, self._matrix, self._x, self._f, self._columns, self._rows):
             handle.destroy()
+
+    def unread_options(self) -> list[str]:
+        """The user's PETSc options that no part of the solver has asked for. Collective."""
+        comm, prefix, options = self._system.comm, self._snes.getOptionsPrefix(), PETSc.Options()
+        return [n for n in self._method.typed if not largest(comm, options.used(prefix + n))]
 
     def forget_jacobian(self) -> None:
         self._is_stale = True

@@ -67,3 +67,4 @@ class Solution:
     quantities: dict[str, float | None] = field(default_factory=dict)
     balances: dict[str, float] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)

@@ -139,3 +139,13 @@ class Duration(Followed):
 
     def results(self) -> dict[str, float | None]:
         return {self.name: self.memory.get("total", 0.0)}
+
+
+class Trace(Followed):
+    """The monitor after every step, for plots of peaks far shorter than an output step."""
+
+    def follow(self, track: Track) -> None:
+        self.memory.setdefault("points", []).append(track.samples[-1])
+
+    def results(self) -> dict[str, float | None]:
+        return {}

@@ -7,6 +7,7 @@ import numpy as np
 from heatline.clock import phase
 from heatline.errors import HeatlineError, SolveError
 from heatline.fem.ledger import Ledger
+from heatline.fem.linear import blaming
 from heatline.fem.newton import Newton
 from heatline.fem.problem import Problem, Solution
 from heatline.fem.quantities import Followed, Value
@@ -52,7 +53,7 @@ def solve(
     before a `SolveError`.
     """
     solution = solution or Solution()
-    observer = observer or Observer()
+    observer, solver = observer or Observer(), solver or Solver()
     law, steady = problem.law, time is None
     law.state.set_time(start)
     for name, value in law.initial.items():
@@ -61,7 +62,7 @@ def solve(
         quantity.memory = {}
     system = System(law, steady)
     ledger = Ledger(system, steady)
-    with phase("solving"), closing(Newton(system, solver or Solver(), steady)) as newton:
+    with phase("solving"), closing(Newton(system, solver, steady)) as newton, blaming(solver):
         solution.counts = {"cells": law.state.domain.cell_count, "dofs": system.global_size}
         try:
             if time is None:
@@ -74,6 +75,9 @@ def solve(
             solution.counts["newton_iterations"] = newton.iterations
             solution.counts["jacobians"] = newton.jacobians
             solution.counts["linear_iterations"] = newton.linear_iterations
+        if newton.iterations and (unread := newton.unread_options()):
+            names = ", ".join(f"-{name}" for name in unread)
+            solution.warnings.append(f"solver.petsc: {names} had no effect; check the spelling.")
     return solution
 
 

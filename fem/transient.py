@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatline.errors import SolveError
+from heatline.errors import InputError, SolveError
 from heatline.fem.law import Change
 from heatline.fem.problem import Problem
 from heatline.fem.quantities import Crossing, Followed
@@ -20,7 +20,9 @@ _MOST_SWITCHES = 10_000
 def output_times(time: Time, start: float) -> list[float]:
     """The start, the times asked for that lie within the run, and the end."""
     if time.end is None:
-        raise ValueError("a transient solve needs time.end; fill it in with `time.until(...)`")
+        raise InputError("time.end: is missing; say when the run ends")
+    for name, fault in time.faults():
+        raise InputError(f"time.{name}: {fault}")
     if isinstance(time.outputs, int):
         inner = [float(f"{t:.14g}") for t in np.linspace(start, time.end, time.outputs + 1)]
     else:

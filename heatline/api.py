@@ -2,17 +2,18 @@
 
 import platform
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module, metadata
 from pathlib import Path
+from shlex import quote
 from typing import Any
 
 import heatline
 from heatline import keypaths, units
 from heatline.casefile import to_toml
-from heatline.cases import CaseLike, load, load_text
+from heatline.cases import CaseLike, is_file, load, load_text
 from heatline.clock import phase
 from heatline.destination import Destination, staged
 from heatline.errors import (
@@ -26,7 +27,15 @@ from heatline.errors import (
 from heatline.folder import RESULT_FILES, Folder, as_json
 from heatline.parallel import MPI, Comm, abort_on_uncaught_errors, on_root
 from heatline.plugin import model_of
-from heatline.restart import CHECKPOINTS, DEFAULT_INTERVAL, TICKET, Checkpoints, Ticket
+from heatline.restart import (
+    CHECKPOINTS,
+    DEFAULT_INTERVAL,
+    JOURNAL,
+    TICKET,
+    Checkpoints,
+    Ticket,
+    check_unedited,
+)
 from heatline.result import Result
 from heatline.schema import Parameters
 
@@ -100,12 +109,15 @@ def resume(
     """
     comm, path = communicator(comm), Path(folder)
     if (ticket := on_root(comm, lambda: Ticket.read(path))) is None:
+        if on_root(comm, (path / JOURNAL).is_dir):
+            raise InputError(f"This is a sweep. Use: heatline sweep --resume {quote(str(path))}")
         if on_root(comm, (path / "summary.json").exists):
             return None
         raise InputError(f"{path} holds no run to resume. Start one with: heatline run CASE -o DIR")
     if set(ticket.laws) != set(laws or ()):
         replaced = ", ".join(ticket.laws) or "none"
         raise InputError(f"Resume from Python with the laws that this run replaced: {replaced}")
+    on_root(comm, lambda: check_unedited(path, ticket.case, since=path / TICKET))
     parameters = on_root(comm, lambda: load_text(ticket.case, path / "case.toml"))
     opened = on_root(comm, lambda: Folder(path, resume=True))
     return _carry_out(parameters, _destination(comm, opened, ticket, parameters, progress), laws)
@@ -148,12 +160,16 @@ def open_folder(
 ) -> Folder:
     """The folder for a run or a study, refused if that would cost the user a file. Collective."""
     if output is True:
-        label = Path(case).stem if Path(str(case)).is_file() else parameters._preset  # type: ignore[arg-type]
+        label = Path(str(case)).stem if is_file(case) else parameters._preset
         return on_root(comm, lambda: Folder.fresh(label or model_of(parameters).name))
-    inputs = [value for _, _, value in keypaths.leaves(parameters) if isinstance(value, Path)]
-    return on_root(
-        comm, lambda: Folder(Path(str(output)), force, inputs=[*inputs, *data], names=names)
-    )
+    inputs = [*input_files(case, parameters), *data]
+    return on_root(comm, lambda: Folder(Path(str(output)), force, inputs=inputs, names=names))
+
+
+def input_files(case: CaseLike, parameters: Parameters) -> list[Path]:
+    """The case file, and those that it names."""
+    named = [value for _, _, value in keypaths.leaves(parameters) if isinstance(value, Path)]
+    return [Path(str(case)), *named] if is_file(case) else named
 
 
 def _carry_out(
@@ -170,6 +186,7 @@ def _carry_out(
         result.model.solve(result.case, job)
         if job.unused_laws:
             raise InputError(f"laws: this {result.model.name} case has no laws to replace")
+        job.warn(*_unreached_outputs(result))
     except (SolveError, Interrupted, OutputError) as error:
         failure = error
     except KeyboardInterrupt:
@@ -194,6 +211,14 @@ def _carry_out(
         failure.result = result
         raise failure
     return result
+
+
+def _unreached_outputs(result: Result) -> Iterator[str]:
+    ends = [stage.history["time"][-1] for stage in result.stages.values() if stage.history]
+    is_typed = "outputs" in (result.case._typed.get("time") or {})
+    asked = keypaths.value_at(result.case, ("time", "outputs"))
+    if ends and is_typed and isinstance(asked, list) and max(asked) > max(ends) * (1 + 1e-9):
+        yield f"time.outputs: the run ends at {max(ends):.6g} s, so later times are left out."
 
 
 def _write(result: Result, destination: Destination) -> None:

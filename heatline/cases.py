@@ -1,24 +1,23 @@
 """From a preset, a case file and overrides to checked parameters."""
 
 import copy
+import os.path
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-
-from pydantic import ValidationError
 
 from heatline import keypaths
 from heatline.casefile import CASE_FORMAT, raw_tables
 from heatline.errors import InputError, did_you_mean
 from heatline.keypaths import KeyPath, dotted, subsection
 from heatline.plugin import Model, find_model, model_names, model_of
-from heatline.schema import Parameters, Section, Time, alternatives
+from heatline.refusals import Tables, checked
+from heatline.schema import Parameters, Section, alternatives
 from heatline.textfiles import read_text
 
 type CaseLike = str | Path | Parameters
-type Tables = dict[str, Any]
 
 MAX_CASE_BYTES = 4 * 2**20
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods")
@@ -38,7 +37,7 @@ def load(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Paramete
         model, preset, typed, source = _open(case)
         inherited = _preset_tables(model, preset)
     schema = model.schema()
-    changes = [(keypaths.parse(name), value) for name, value in (overrides or {}).items()]
+    changes = [(keypaths.parse(name), _plain(value)) for name, value in (overrides or {}).items()]
     announced = copy.deepcopy(typed)
     for path, value in changes:
         _put(announced, path, value)
@@ -56,7 +55,7 @@ def load(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Paramete
         typed = _merged(schema, typed, change, sparse=True)
     for path, _ in changes:
         _check_not_displaced(schema, path, [other for other, _ in changes])
-    return _checked(schema, tables, typed, preset, source)
+    return checked(schema, tables, typed, preset, source)
 
 
 def load_text(text: str, path: Path) -> Parameters:
@@ -64,39 +63,31 @@ def load_text(text: str, path: Path) -> Parameters:
     model, preset, typed, source = _opened(_parsed(text, path), path)
     schema = model.schema()
     tables = _merged(schema, schema.inherit(_preset_tables(model, preset), typed), typed)
-    return _checked(schema, tables, typed, preset, source)
+    return checked(schema, tables, typed, preset, source)
 
 
-def parse_setting(text: str) -> tuple[str, Any]:
-    """The key and value of `KEY=VALUE` from a command line. Text needs no quotes."""
-    name, value = split_setting(text)
-    return name, parse_value(value)
+def is_file(case: CaseLike) -> bool:
+    """Whether the case is given as a file. A name that the system refuses is none."""
+    return not isinstance(case, Parameters) and os.path.isfile(case)  # noqa: PTH113
 
 
-def split_setting(text: str) -> tuple[str, str]:
-    match = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^=])+)=(.*)""", text, re.DOTALL)
-    if match is None:
-        raise InputError(f"'{text}' is not KEY=VALUE; write it as in mat.thickness=20mm")
-    return match[1].strip(), match[2].strip()
-
-
-def parse_value(text: str) -> Any:
-    """A TOML value, or else the text itself."""
-    try:
-        value = tomllib.loads(f"value = {text.strip()}")
-    except (tomllib.TOMLDecodeError, RecursionError):
-        return text.strip()
-    return value["value"] if len(value) == 1 else text.strip()
+def _plain(value: Any) -> Any:
+    """NumPy's arrays and numbers as Python's."""
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _open(case: str | Path) -> tuple[Model, str, Tables, str]:
     """The model, the preset that is inherited from, the typed tables and a name for messages."""
     name, path = str(case), Path(case)
     model_name, _, preset = name.partition("/")
-    if not path.is_file() and path.suffix != ".toml" and model_name in model_names():
+    if not is_file(path) and path.suffix != ".toml" and model_name in model_names():
         model = find_model(model_name)
         return model, f"{model.name}/{preset or model.default_preset}", {}, name
-    if not path.exists() and not path.suffix:
+    if not path.suffix and not os.path.exists(path):  # noqa: PTH110
         hint = did_you_mean(model_name, model_names())
         raise InputError(f"'{name}' is neither a file nor a model or preset. {hint}")
     return _opened(_read(path), path)
@@ -208,7 +199,7 @@ def _path(text: str, folder: Path) -> Path:
     path = folder / text
     if text.startswith("~/"):
         path = Path.home() / text[2:]
-    elif "\\" in text and not path.exists():  # written on Windows
+    elif "\\" in text and not is_file(path):  # written on Windows
         path = folder / text.replace("\\", "/")
     return path.absolute()
 
@@ -254,81 +245,3 @@ def _check_not_displaced(schema: type[Section], path: KeyPath, others: list[KeyP
     for other in others:
         if other[:-1] == path[:-1] and other[-1] in replaced:
             raise InputError(f"Set {dotted(path)} or {dotted(other)}, not both")
-
-
-def _typed_keys(typed: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
-    if isinstance(typed, list) and typed and all(isinstance(item, dict) for item in typed):
-        typed = {str(index): item for index, item in enumerate(typed, start=1)}
-    if isinstance(typed, dict):
-        for name, value in typed.items():
-            yield from _typed_keys(value, (*path, name))
-    elif typed is not None:
-        yield path
-
-
-def _checked(
-    schema: type[Parameters], tables: Tables, typed: Tables, preset: str | None, source: str
-) -> Parameters:
-    try:
-        case = schema.model_validate(tables)
-    except ValidationError as invalid:
-        faults = dict(_fault(schema, error) for error in reversed(invalid.errors()))
-        raise _refusal(source, [*reversed(faults.items())]) from None
-    case._preset, case._typed = preset, typed
-    found = [*case.faults(), *_time_faults(case)]
-    unused = {keypaths.parse(name): reason for name, reason in case.unused().items()}
-    typed_keys = list(_typed_keys(typed))
-    for path in typed_keys:
-        reasons = [reason for name, reason in unused.items() if keypaths.within(path, name)]
-        rivals = [(*path[:-1], name) for name in keypaths.declaration(schema, path).replaces]
-        if reasons:
-            found.append((dotted(path), f"has no effect, because {reasons[0]}. Remove it"))
-        elif both := [rival for rival in rivals if rival in typed_keys and rival < path]:
-            found.append((dotted(path), f"give this or {dotted(both[0])}, not both"))
-    if found:
-        raise _refusal(source, found)
-    return case
-
-
-def _time_faults(case: Parameters) -> Iterator[tuple[str, str]]:
-    for path, table in keypaths.tables(case):
-        if not isinstance(table, Time):
-            continue
-        if isinstance(table.outputs, list) and min(table.outputs) < 0:
-            yield dotted((*path, "outputs")), "times cannot be negative"
-        if table.step and table.end and table.end / table.step > 1e7:
-            yield dotted((*path, "step")), "makes more than 10 million steps; take a longer one"
-
-
-def _fault(schema: type[Section], error: Any) -> tuple[str, str]:
-    """A pydantic error as (dotted key, message)."""
-    path: list[str] = []
-    section: type[Section] | None = schema
-    parts = list(error["loc"])
-    while parts and section is not None:  # what is left of `parts` names a union's branch
-        path.append(str(parts.pop(0)))
-        if path[-1] not in section.model_fields:
-            hint = did_you_mean(path[-1], section.model_fields)
-            return dotted(tuple(path)), f"unknown key. {hint}"
-        section, container = subsection(section, path[-1])
-        if container is not None and parts:
-            label = parts.pop(0)
-            path.append(str(label + 1) if isinstance(label, int) else label)
-    messages = {
-        "missing": "is missing; add it",
-        "model_type": f"must be a table; start it with a line [{dotted(tuple(path))}]",
-        "int_from_float": "must be a whole number",
-    }
-    message = messages.get(error["type"]) or error["msg"].removeprefix("Value error, ")
-    if error["type"] == "list_type" and section is not None:
-        message = f"must be a list of tables; start each with a line [[{dotted(tuple(path))}]]"
-    if message.startswith("Input should"):
-        message = f"must{message.removeprefix('Input should')}, not {error['input']!r:.60}"
-    return dotted(tuple(path)), message
-
-
-def _refusal(source: str, faults: list[tuple[str, str]]) -> InputError:
-    lines = [f"{name}: {message}" if name else message for name, message in faults]
-    if len(lines) == 1:
-        return InputError(f"In {source}, {lines[0]}")
-    return InputError(f"{len(lines)} faults in {source}:\n  " + "\n  ".join(lines))

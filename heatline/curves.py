@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -33,6 +36,10 @@ class Curve:
             return self.y[-1]
         share = (x - self.x[right - 1]) / (self.x[right] - self.x[right - 1])
         return self.y[right - 1] + share * (self.y[right] - self.y[right - 1])
+
+    def at(self, places: ArrayLike) -> NDArray[np.float64]:
+        """The values at many places; at a jump, either one."""
+        return np.interp(np.asarray(places, dtype=float), self.x, self.y)
 
     @property
     def is_constant(self) -> bool:

@@ -1,5 +1,7 @@
 """The failures a user can meet, each with its exit status."""
 
+import math
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
@@ -53,3 +55,15 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{nearest[0]}'?"
     return f"Choose from: {', '.join(names)}." if names else "There are none to choose from."
+
+
+def limit_from(variable: str, default: float) -> float:
+    """A limit that users may change through the environment."""
+    text = os.environ.get(variable, "").strip()
+    try:
+        limit = float(text or default)
+    except ValueError:
+        limit = math.nan
+    if not 0 < limit < math.inf:
+        raise InputError(f"{variable} is '{text}'; set it to a positive number, such as {default}")
+    return limit

@@ -21,6 +21,7 @@ from heatline.plugin import Reported
 from heatline.recorder import Recorder
 from heatline.result import Result, Stage
 from heatline.schema import Time
+from heatline.tables import write_table
 
 _LARGEST = ("cells", "dofs")  # over a run's solves; its other counts add up
 
@@ -84,6 +85,7 @@ class Job:
             )
         finally:
             self._count(solution.counts, solution.balances)
+            self.warn(*solution.warnings)
             if recorder is not None and solution.times:
                 self._keep(problem, solution, recorder, is_steady=time is None)
         return solution
@@ -107,9 +109,9 @@ class Job:
             model, quantities={**model.quantities, **quantities}
         )
 
-    def warn(self, message: str) -> None:
-        if message not in self._result.warnings:
-            self._result.warnings.append(message)
+    def warn(self, *messages: str) -> None:
+        """Add warnings to the result, each once."""
+        self._result.warnings[:] = dict.fromkeys([*self._result.warnings, *messages])
 
     def attach(self, **attachments: Any) -> None:
         """Keep anything for `findings` and `figures`, which run on rank 0."""
@@ -118,6 +120,11 @@ class Job:
     def save(self, name: str, content: Callable[[], str | bytes]) -> Path | None:
         """Write a file of the model's own into the output folder, if there is one."""
         return self._destination.write(name, content)
+
+    def save_table(self, name: str, columns: Mapping[str, Iterable[Any]]) -> Path | None:
+        """Write a CSV file in SI. A column is named after a quantity, or has its own unit."""
+        header = [label if "[" in label else self._result.header(label) for label in columns]
+        return self.save(name, lambda: write_table(header, zip(*columns.values(), strict=True)))
 
     def map[Item, Answer](
         self, work: "Callable[[Job, Item], Answer]", items: Iterable[Item]
@@ -145,8 +152,7 @@ class Job:
             answer, counts, balances, warnings = shares[index % comm.size][index // comm.size]
             answers.append(answer)
             self._count(counts, balances)
-            for warning in warnings:
-                self.warn(warning)
+            self.warn(*warnings)
         return answers
 
     def _count(self, counts: dict[str, int], balances: dict[str, float]) -> None:

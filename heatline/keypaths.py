@@ -4,6 +4,7 @@ Items of a list are counted from 1, as an engineer counts zones.
 """
 
 import re
+import tomllib
 import typing
 from collections.abc import Iterator
 from typing import Any
@@ -96,3 +97,30 @@ def within(path: KeyPath, pattern: KeyPath) -> bool:
     return len(path) >= len(pattern) and all(
         wanted in ("*", part) for part, wanted in zip(path, pattern, strict=False)
     )
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """The key and value of `KEY=VALUE` from a command line. Text needs no quotes."""
+    name, value = split_setting(text)
+    return name, parse_value(value)
+
+
+def split_setting(text: str) -> tuple[str, str]:
+    match = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^=])+)=(.*)""", text, re.DOTALL)
+    if match is None:
+        raise InputError(f"'{text}' is not KEY=VALUE; write it as in mat.thickness=20mm")
+    return match[1].strip(), match[2].strip()
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself."""
+    try:
+        value = tomllib.loads(f"value = {text.strip()}")
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text.strip()
+    return value["value"] if len(value) == 1 else text.strip()
+
+
+def is_table(section: type[Section], path: KeyPath) -> bool:
+    """Whether `path` names one of the case's own tables, such as `mat`."""
+    return len(path) == 1 and subsection(section, path[0])[0] is not None

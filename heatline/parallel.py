@@ -70,6 +70,11 @@ def largest(comm: Comm, value: float) -> float:
     return value if comm.size == 1 else comm.allreduce(value, op=MPI.MAX)
 
 
+def smallest(comm: Comm, value: float) -> float:
+    """The minimum of a number over all ranks. Collective."""
+    return -largest(comm, -value)
+
+
 def fail_once(announce: Callable[[], None], exit_status: int) -> None:
     """Announce a failure on one rank alone, and end ranks that would wait for this one for ever.
 

@@ -10,15 +10,19 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from heatline import units
+from heatline.curves import Curve
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 
 type Axis = tuple[str, str]  # a label and the unit to show
 
+TIME, TEMPERATURE = ("time", "s"), ("temperature", "°C")
+_PROFILES = 6  # lines in a chart
+
 
 def literal(text: str) -> str:
-    """A user's text, safe from matplotlib's mathematics."""
-    return text.replace("$", r"\$")
+    """A user's text, safe from matplotlib's mathematics; a legend drops what starts with `_`."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
 def _label(axis: Axis) -> str:
@@ -56,6 +60,12 @@ class Chart:
     def dots(self, x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> "Chart":
         return self.line(x, y, label, **({"marker": "o", "ms": 4, "linestyle": ""} | style))
 
+    def schedule(self, curve: Curve, end: float, label: str, **style: Any) -> "Chart":
+        """A curve from 0 to `end`, with its corners and jumps."""
+        inner = [(x, y) for x, y in zip(curve.x, curve.y, strict=True) if 0 <= x < end]
+        x, y = zip((0.0, curve(0.0)), *inner, (end, curve(end)), strict=True)
+        return self.line(x, y, label, **style)
+
     def level(self, y: float, label: str, colour: str = "0.35") -> "Chart":
         """A dashed horizontal line, such as a limit."""
         self.axes.axhline(self.y(y), color=colour, linestyle="--", lw=1, label=literal(label))
@@ -72,12 +82,12 @@ class Chart:
         rows: ArrayLike,
         times: Sequence[float] | np.ndarray,
         unit: str = "s",
-        most: int = 6,
     ) -> "Chart":
         """A few of the `rows`, one for each of `times`. `x` is one row for all, or one each."""
         values = np.asarray(rows)
         places = np.broadcast_to(x, values.shape)
-        chosen = np.unique((np.linspace(0, 1, most) ** 1.4 * (len(values) - 1)).round().astype(int))
+        shares = np.linspace(0, 1, _PROFILES) ** 1.4
+        chosen = np.unique((shares * (len(values) - 1)).round().astype(int))
         for index, shade in zip(chosen, np.linspace(0, 0.85, len(chosen)), strict=True):
             label = units.show(times[index], unit, digits=3)
             self.line(places[index], values[index], label, color=colormaps["viridis"](shade))

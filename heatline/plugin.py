@@ -71,6 +71,22 @@ class Model:
     figures: str | None = None
     comparisons: str | None = None
 
+    @classmethod
+    def in_package(cls, package: str, schema: str, **described: Any) -> "Model":
+        """A model whose package has the usual modules, each with a function of its own name:
+        `parameters` (with the class `schema`), `simulate`, `findings`, `figures`, and
+        `verification` with `comparisons`."""
+        return cls(
+            name=package.rpartition(".")[2],
+            parameters=f"{package}.parameters:{schema}",
+            simulate=f"{package}.simulate:simulate",
+            findings=f"{package}.findings:findings",
+            figures=f"{package}.figures:figures",
+            comparisons=f"{package}.verification:comparisons",
+            presets=Path(str(import_module(package).__file__)).with_name("presets"),
+            **described,
+        )
+
     def schema(self) -> "type[Parameters]":
         return self._load(self.parameters)
 
@@ -79,7 +95,9 @@ class Model:
         self._load(self.simulate)(case, job)
 
     def findings_of(self, result: Any) -> Iterable[Finding]:
-        return self._load(self.findings)(result) if self.findings else ()
+        """None for a run that stopped early: its last state answers no question."""
+        is_judged = result.status == "done"
+        return self._load(self.findings)(result) if self.findings and is_judged else ()
 
     def figures_of(self, result: Any) -> Iterable[Any]:
         return self._load(self.figures)(result) if self.figures else ()

@@ -18,7 +18,7 @@ import numpy as np
 from heatline.errors import InputError, OutputError
 from heatline.parallel import Comm, on_root
 from heatline.result import Picture
-from heatline.textfiles import write_whole, writing
+from heatline.textfiles import read_text, write_whole, writing
 
 if TYPE_CHECKING:
     from heatline.fem import Solution
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 RESTART_FORMAT = 1
 TICKET, CHECKPOINTS = "resume.json", "checkpoint"
+JOURNAL = "journal"  # what a sweep leaves
 DEFAULT_INTERVAL = 300.0  # s
 
 
@@ -55,6 +56,17 @@ class Ticket:
             return cls(**entries)
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(f"{folder / TICKET} is damaged; start the run again") from None
+
+
+def check_unedited(folder: Path, case: str, since: Path) -> None:
+    """Going on would ignore a user's edits to case.toml, and then overwrite them."""
+    file = folder / "case.toml"
+    is_newer = file.is_file() and file.stat().st_mtime >= since.stat().st_mtime
+    if is_newer and read_text(file) != case:
+        raise InputError(
+            f"{file} was edited after the start, and a case cannot change on the way. Move it "
+            "out of the folder; then resume, or run it as a new case."
+        )
 
 
 class Checkpoints:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from heatline.errors import InputError
 from heatline.plugin import Model
 from heatline.tables import write_table
 
@@ -82,6 +83,16 @@ class Result:
     def fields(self) -> dict[str, Any]:
         """The last stage's final fields as DOLFINx functions. The first use is collective."""
         return {name: make() for name, make in self.field_makers.items()}
+
+    def at(self, name: str, time: float | None = None) -> float:
+        """A quantity at an output time, or at the end; NaN for an event that was not reached."""
+        if time is None:
+            value = self.quantities[name]
+            return np.nan if value is None else value
+        rows = np.flatnonzero(np.isclose(self.history["time"], time, rtol=1e-9, atol=0))
+        if not len(rows):
+            raise InputError(f"{time:g} s is no output time; add it to time.outputs")
+        return float(self.history[name][rows[0]])
 
     def header(self, name: str) -> str:
         return f"{name} [{'s' if name == 'time' else self.model.quantity(name).unit}]"

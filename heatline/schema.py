@@ -3,7 +3,7 @@
 import math
 import types
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,7 +15,10 @@ from heatline import units
 from heatline.curves import Curve
 from heatline.errors import InputError
 
-MAX_OUTPUT_TIMES = 20_000
+type Faults = Iterator[tuple[str, str]]  # a dotted key; what is wrong, and the cure
+type IdleKeys = Iterator[tuple[str | Iterable[str], str]]  # one dotted key or several; the reason
+
+MAX_OUTPUT_TIMES, MAX_STEPS = 20_000, 10_000_000
 _LOWEST_BARE_TEMPERATURE = 250.0  # K; a smaller number without a unit was meant as °C
 
 
@@ -117,8 +120,9 @@ class Key:
             x, y = table.complete_rows(columns)
         except InputError as error:
             raise ValueError(str(error)) from None
+        x_unit, y_unit = ("s" if column.is_clock else column.unit for column in columns)
         return [
-            [f"{a!r} {columns[0].unit}", f"{b!r} {columns[1].unit}"]
+            [f"{a!r} {x_unit}", f"{b!r} {y_unit}"]
             for a, b in zip(x.tolist(), y.tolist(), strict=True)
         ]
 
@@ -253,9 +257,15 @@ class Time(Section):
             raise ValueError(f"needs 1 to {MAX_OUTPUT_TIMES} output times, not {count}")
         return given
 
+    def faults(self) -> Faults:
+        if isinstance(self.outputs, list) and min(self.outputs) < 0:
+            yield "outputs", "times cannot be negative"
+        if self.step and self.end and self.end / self.step > MAX_STEPS:
+            yield "step", f"makes more than {MAX_STEPS / 1e6:g} million steps; take a longer one"
+
     def until(self, end: float) -> "Time":
-        """These settings with `end` filled in, unless the user gave one."""
-        return self if self.end is not None else self.model_copy(update={"end": end})
+        """These settings for a run whose end the model works out."""
+        return self.model_copy(update={"end": end})
 
 
 class Solver(Section):
@@ -285,13 +295,21 @@ class Parameters(Section):
         """The part of the preset's raw tables that a case with the `typed` tables inherits."""
         return preset
 
-    def unused(self) -> Mapping[str, str]:
-        """Dotted keys or tables that this variant ignores, each with the reason ("the rim is
-        sealed"). Typed ones are refused; inherited ones are dropped."""
-        return {}
+    def idle_keys(self) -> IdleKeys:
+        """Dotted keys or tables that this variant ignores, with the reason ("the rim is sealed"),
+        the most telling first. Typed ones are refused; inherited ones are dropped."""
+        return iter(())
 
-    def faults(self) -> Iterator[tuple[str, str]]:
-        """(key, what is wrong and the cure) for each fault that involves several keys."""
+    def unused(self) -> Mapping[str, str]:
+        """Each of the `idle_keys` with its first reason."""
+        reasons: dict[str, str] = {}
+        for names, reason in self.idle_keys():
+            for name in [names] if isinstance(names, str) else names:
+                reasons.setdefault(name, reason)
+        return reasons
+
+    def faults(self) -> Faults:
+        """Each fault that involves several keys."""
         return iter(())
 
     def cautions(self) -> Iterator[str]:

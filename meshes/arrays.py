@@ -1,6 +1,5 @@
 """A mesh as plain arrays, and its distribution over the ranks."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heatline.clock import phase
-from heatline.errors import InputError
+from heatline.errors import InputError, limit_from
 from heatline.fem.domain import Domain, Geometry
 from heatline.meshes.ownership import with_whole_borders
 from heatline.parallel import Comm, together
@@ -67,7 +66,7 @@ class MeshArrays:
 
 def check_cell_count(count: float) -> None:
     """Refuse a mesh that is too large, before memory is spent on it."""
-    limit = float(os.environ.get("HEATLINE_MAX_CELLS", MAX_CELLS))
+    limit = limit_from("HEATLINE_MAX_CELLS", MAX_CELLS)
     if count > limit:
         raise InputError(
             f"The mesh would have {count:,.0f} cells; the limit is {limit:,.0f}. Refine less, or "

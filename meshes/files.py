@@ -41,6 +41,8 @@ def _listing(path: Path, tags: str | None) -> Listing:
         raise InputError(f"{error.strerror}. Check the path.") from None
     if suffix not in SUFFIXES:
         raise InputError(f"its format is not known. Give one of: {', '.join(SUFFIXES)}.")
+    if tags is not None and suffix not in (*_VTK, *_XDMF):
+        raise InputError("this format names its groups itself. Remove mesh.tags.")
     if suffix in _GMSH:
         return read_msh(path)
     if suffix.startswith(".geo"):

@@ -5,7 +5,7 @@ it sees only checked copies, in a private folder.
 """
 
 import json
-import os
+import math
 import re
 import signal
 import subprocess
@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from heatline.errors import InputError, SetupError
+from heatline.errors import InputError, SetupError, limit_from
 from heatline.meshes.geo_script import BREAK, Script
 from heatline.meshes.gmsh_session import GMSH_LIBRARIES
 from heatline.meshes.parts import Group, Listing, Part
@@ -85,15 +85,9 @@ def _checked_msh(path: Path) -> bytes:
     return content
 
 
-def _time_limit() -> int:
-    given = os.environ.get("HEATLINE_MESHING_SECONDS", str(MESHING_SECONDS))
-    if not re.fullmatch(r"[1-9]\d{0,8}", given):
-        raise InputError(f"HEATLINE_MESHING_SECONDS must be a whole number, not '{given}'")
-    return int(given)
-
-
 def _run_gmsh(file: Path, origins: list[str], names: dict[tuple[int, int], str]) -> Listing:
-    seconds, worker = _time_limit(), Path(__file__).with_name("gmsh_worker.py")
+    seconds = math.ceil(min(limit_from("HEATLINE_MESHING_SECONDS", MESHING_SECONDS), 1e9))
+    worker = Path(__file__).with_name("gmsh_worker.py")
     status = subprocess.run(
         [sys.executable, "-P", worker, file.name, str(seconds)],
         cwd=file.parent,

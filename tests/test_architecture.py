@@ -8,8 +8,8 @@ from support import ROOT
 
 # A module may import those of its own layer and of earlier ones.
 LAYERS = [
-    "errors clock curves units textfiles tables schema keypaths plugin casefile cases parallel "
-    "plots result folder verification",
+    "errors clock curves units textfiles tables schema keypaths plugin casefile refusals cases "
+    "parallel plots result folder verification",
     "fem",
     "meshes",
     "restart destination recorder job",

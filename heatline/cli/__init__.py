@@ -24,6 +24,8 @@ def main() -> None:
             status = terminal.fail(f"heatline: {error.format_message()} See --help.", 2)
         elif isinstance(error, MemoryError):
             status = terminal.fail("heatline: out of memory. Refine less, or use more nodes.", 3)
+        elif isinstance(error, OSError) and error.filename:
+            status = terminal.fail(f"heatline: Cannot use {error.filename}: {error.strerror}.", 2)
         else:
             import traceback
 

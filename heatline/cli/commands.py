@@ -13,6 +13,8 @@ from heatline.errors import HeatlineError, Interrupted, OutputError
 if TYPE_CHECKING:
     from heatline.result import Result
 
+_CHECKPOINT = "5 min"
+
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
@@ -66,11 +68,12 @@ def run(
     resume: options.Resume = None,
     checkpoint: Annotated[
         str, typer.Option(metavar="TIME", help="Time by the clock between checkpoints.")
-    ] = "5 min",
+    ] = _CHECKPOINT,
     profile: Annotated[bool, typer.Option("--profile", help="Show where the time went.")] = False,
 ) -> None:
     """Solve a case, and write its summary, history, ParaView fields and report."""
-    options.check_resume(resume, case, settings, output, refine, force)
+    writing = (output, force, no_fields, no_report, checkpoint != _CHECKPOINT)
+    options.check_resume(resume, case, settings, refine, *writing)
     try:
         with terminal.progress_bar() as progress:
             if resume is not None:

@@ -39,7 +39,7 @@ def mesh(
 def _make(
     source: str, overrides: dict[str, Any], output: Path | None, refine: int, force: bool
 ) -> tuple[dict[str, Any], Path]:
-    from heatline import api, keypaths, meshing
+    from heatline import api, meshing
     from heatline.folder import Folder
     from heatline.meshes.files import SUFFIXES
     from heatline.parallel import MPI
@@ -49,7 +49,7 @@ def _make(
         arrays, inputs = _read(path, overrides, refine), [path]
     else:
         case = api.prepared(source, overrides, refine, MPI.COMM_SELF)
-        inputs = [value for _, _, value in keypaths.leaves(case) if isinstance(value, Path)]
+        inputs = api.input_files(source, case)
         arrays = meshing.mesh_of_case(case)
     if output is None:
         folder = Folder.fresh(f"{path.stem}-mesh")
@@ -71,7 +71,7 @@ def _read(path: Path, overrides: dict[str, Any], refine: int) -> Any:
         scale = units.matching(str(overrides.get("mesh.unit", "m")), "m").factor
     except units.UnitError as error:
         raise InputError(f"mesh.unit: {error}") from None
-    arrays = read_mesh(path, scale, overrides.get("mesh.tags"))
+    arrays = read_mesh(path, scale, str(overrides.get("mesh.tags", "")) or None)
     return split(arrays, refine, 1)[0].subdivided() if refine else arrays
 
 

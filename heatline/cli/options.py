@@ -29,7 +29,7 @@ Force = Annotated[bool, typer.Option("--force", help="Replace the results in the
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:
-    from heatline.cases import parse_setting
+    from heatline.keypaths import parse_setting
 
     return dict(map(parse_setting, settings or ()))
 

@@ -27,7 +27,7 @@ def _repeatable(name: str, metavar: str, meaning: str) -> Any:
 
 
 def _pairs(texts: list[str] | None, optional: bool = False) -> dict[str, Any]:
-    from heatline.cases import split_setting
+    from heatline.keypaths import split_setting
 
     pairs = [(t, None) if optional and "=" not in t else split_setting(t) for t in texts or ()]
     if len(dict(pairs)) < len(pairs):

@@ -8,9 +8,9 @@ import numpy as np
 
 from heatline import keypaths, units
 from heatline.casefile import as_typed
-from heatline.cases import parse_value
 from heatline.curves import Curve
 from heatline.errors import InputError
+from heatline.keypaths import parse_value
 from heatline.schema import Key, Parameters, Time
 from heatline.tables import Column
 
@@ -77,12 +77,19 @@ class Knob:
     def show(self, value: Any) -> str:
         return value if isinstance(value, str) else self.declared.show(value)
 
+    def _ends(self, ends: list[Any]) -> tuple[float, float]:
+        first, last = map(self.number, ends)
+        bare = [not (isinstance(end, str) and units.split(end)[1]) for end in ends]
+        if self.declared.unit and bare[0] != bare[1] and (first, last)[bare[1]] != 0:
+            raise InputError(f"{self.name}: give both ends with their unit, as in 10mm:20mm")
+        return first, last
+
     def span(self, given: Any) -> tuple[float, float]:
         """The ends of "LOW:HIGH" or of a pair."""
-        ends = given.split(":") if isinstance(given, str) else list(given)
+        ends = given.split(":") if isinstance(given, str) else [*np.ravel(np.array(given, object))]
         if len(ends) != 2:
             raise InputError(f"{self.name}: give a range as LOW:HIGH, such as 10mm:20mm")
-        low, high = map(self.number, ends)
+        low, high = self._ends(ends)
         if not low < high:
             raise InputError(f"{self.name}: the range must rise from its low end to its high end")
         return low, high
@@ -90,7 +97,8 @@ class Knob:
     def values(self, given: Any) -> list[Any]:
         """The values of a list "a,b,c" or a range "START:STOP:COUNT", with ":log" if need be."""
         if not isinstance(given, str):
-            return [v.item() if isinstance(v, np.generic) else v for v in given]
+            items = given if np.iterable(given) else [given]
+            return [v.tolist() if hasattr(v, "tolist") else v for v in items]
         if self.declared.unit is not None and ":" in given:
             return self._range(given)
         if isinstance(whole := parse_value(f"[{given}]"), list) and whole:
@@ -111,7 +119,7 @@ class Knob:
                 f"{self.name}: write a range as START:STOP:COUNT, such as 10mm:20mm:5, "
                 f"with 2 to {MAX_CASES} values"
             )
-        start, stop = map(self.number, parts[:2])
+        start, stop = self._ends(parts[:2])
         if given.endswith(":log") and min(start, stop) <= 0:
             raise InputError(f"{self.name}: a logarithmic range needs positive ends")
         spaced = np.geomspace if given.endswith(":log") else np.linspace

@@ -38,7 +38,7 @@ class Requirement:
         if sign == "=":
             return cls(text, name, True, math.inf)
         try:
-            if described is None and name not in model_of(case).quantities:
+            if name not in (described or {}) and name not in model_of(case).quantities:
                 value = units.split(bound)[0]  # its unit is known only after a run
             else:
                 value = Key("", reported.shown, difference=reported.shown == "K").number(bound)

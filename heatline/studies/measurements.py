@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from heatline import units
+from heatline import keypaths, units
 from heatline.errors import InputError
 from heatline.plugin import Reported
 from heatline.schema import Parameters
@@ -111,7 +111,8 @@ def _knob(case: Parameters, column: Column) -> Knob | None:
     would fit all experiments as if they were alike."""
     for name in (column.name, simplified(column.name)):
         try:
-            return Knob.of(case, name)
+            knob = Knob.of(case, name)
+            return None if keypaths.is_table(type(case), keypaths.parse(name)) else knob
         except InputError as error:
             fault = error
     if column.name.partition(".")[0].lower() in type(case).model_fields:

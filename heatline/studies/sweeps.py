@@ -13,21 +13,22 @@ from typing import Any
 
 from heatline.api import OutputPlace, communicator, prepared
 from heatline.casefile import to_toml
-from heatline.cases import CaseLike, load
-from heatline.errors import InputError, Interrupted, SolveError
+from heatline.cases import CaseLike, load, load_text
+from heatline.errors import InputError, Interrupted, SolveError, did_you_mean
 from heatline.folder import Folder
 from heatline.parallel import Comm, on_root
 from heatline.plugin import Finding, Reported
+from heatline.restart import JOURNAL, check_unedited
 from heatline.schema import Parameters
 from heatline.studies.keys import MAX_CASES, Knob
 from heatline.studies.limits import Requirement
 from heatline.studies.study import Setting, Study, described_in, setting, warnings_of
 from heatline.studies.sweep_figures import sweep_figures
-from heatline.studies.trials import Changes, Trial, accepts, farm
+from heatline.studies.trials import Changes, Trial, accepts, check_group, farm
 from heatline.tables import read_table
 from heatline.textfiles import write_whole, writing
 
-JOURNAL, JOURNAL_FORMAT = "journal", 1
+JOURNAL_FORMAT = 1
 _MOST_ROWS_SHOWN = 200
 
 
@@ -58,6 +59,7 @@ def sweep(
     The other arguments are those of `heatline.run`.
     """
     comm = communicator(comm)
+    check_group(comm, group)
     parameters = prepared(case, overrides, refine, comm)
     variations = on_root(comm, lambda: _variations(parameters, vary or {}, table))
     plan = {"format": JOURNAL_FORMAT, "case": to_toml(parameters), "variations": variations}
@@ -79,7 +81,8 @@ def resume_sweep(
     """Finish the sweep that was interrupted in `folder`. Collective."""
     comm, path = communicator(comm), Path(folder)
     plan = on_root(comm, lambda: _read_plan(path))
-    case = on_root(comm, lambda: load(path / "case.toml"))
+    on_root(comm, lambda: check_unedited(path, plan["case"], since=path / JOURNAL / "plan.json"))
+    case = on_root(comm, lambda: load_text(plan["case"], path / "case.toml"))
     case._typed = {}  # a key of the resolved case is no obstacle to a variation that ignores it
     opened = on_root(comm, lambda: Folder(path, resume=True))
     return _carry_out(Setting(case, comm, opened, report), plan, group)
@@ -90,15 +93,16 @@ def _variations(
 ) -> list[Changes]:
     if not vary and table is None:
         raise InputError('Say what to sweep: --vary "KEY=A,B,C", or --table FILE')
-    rows: list[dict[str, Any]] = [{}]
-    if table is not None:
-        columns = read_table(Path(table), text_only=True).columns
-        cells = {(knob := Knob.of(case, c.name)).name: knob.cells(c) for c in columns}
-        rows = [
-            {name: value for name, value in zip(cells, row, strict=True) if value is not None}
-            for row in zip(*cells.values(), strict=True)
-        ]
+    columns = read_table(Path(table), of_keys=True).columns if table is not None else ()
+    cells = {(knob := Knob.of(case, c.name)).name: knob.cells(c) for c in columns}
+    rows = [
+        {name: value for name, value in zip(cells, row, strict=True) if value is not None}
+        for row in zip(*cells.values(), strict=True)
+    ] or [{}]
     axes = {(knob := Knob.of(case, name)).name: knob.values(given) for name, given in vary.items()}
+    named = [*cells, *(Knob.of(case, name).name for name in vary)]
+    if len(named) > len({*named}) or len(cells) < len(columns):
+        raise InputError("A key is varied twice, in the table or with --vary; vary each once")
     count = len(rows) * math.prod(map(len, axes.values()))
     if not 0 < count <= MAX_CASES:
         raise InputError(f"The sweep has {count:,} cases; it must have 1 to {MAX_CASES:,}")
@@ -156,6 +160,9 @@ def _carry_out(place: Setting, plan: dict[str, Any], group: int) -> Study:
     own_file = journal / f"{uuid.uuid4().hex}.jsonl" if journal else None
 
     def note(position: int, trial: Trial) -> None:
+        if waiting[position] == 0:  # some units are known only now; refuse before more is spent
+            for text in plan["limits"]:
+                Requirement.parse(text, place.case, trial.described)
         if own_file is not None:
             with writing(own_file), own_file.open("a", encoding="utf-8") as file:
                 file.write(json.dumps([waiting[position], dataclasses.asdict(trial)]) + "\n")
@@ -179,11 +186,28 @@ def _carry_out(place: Setting, plan: dict[str, Any], group: int) -> Study:
     return study
 
 
+def _limits(
+    case: Parameters, texts: list[str], described: dict[str, Reported]
+) -> tuple[list[Requirement], list[str]]:
+    """The limits that can be judged, and a warning for each doubt. No result is lost over one."""
+    limits, doubts = [], []
+    for text in texts:
+        try:
+            limits.append(limit := Requirement.parse(text, case, described))
+        except InputError as error:
+            doubts.append(f"A limit was left out. {error}")
+            continue
+        if described and limit.quantity not in described:
+            hint = did_you_mean(limit.quantity, described)
+            doubts.append(f"No case reports {limit.quantity}, so none meets '{text}'. {hint}")
+    return limits, doubts
+
+
 def _study(case: Parameters, plan: dict[str, Any], done: dict[int, Trial]) -> Study:
     variations = plan["variations"]
     trials = [done.get(index, Trial("not run")) for index in range(len(variations))]
     described = described_in(trials)
-    limits = [Requirement.parse(text, case, described) for text in plan["limits"]]
+    limits, doubts = _limits(case, plan["limits"], described)
     knobs = [Knob.of(case, name) for name in dict.fromkeys(n for v in variations for n in v)]
     points = [[k.si(v[k.name]) if k.name in v else "" for k in knobs] for v in variations]
     within = [t.status == "done" and all(limit.holds(t) for limit in limits) for t in trials]
@@ -220,7 +244,8 @@ def _study(case: Parameters, plan: dict[str, Any], done: dict[int, Trial]) -> St
     solved = sum(trial.status == "done" for trial in trials)
     answer = f"{solved} of {len(trials)} cases were solved"
     answer += f", and {sum(within)} meet all limits." if limits else "."
-    warnings = warnings_of(trials) + [f"Case {i} {t.status}: {t.message}" for i, t in failed[:10]]
+    warnings = doubts + warnings_of(trials)
+    warnings += [f"Case {i} {t.status}: {t.message}" for i, t in failed[:10]]
     return Study(
         "sweep",
         case,

@@ -56,6 +56,11 @@ def attempt(
     return Trial("done", "", result.quantities, described, result.warnings, solver, result.history)
 
 
+def check_group(comm: Comm, group_size: int) -> None:
+    if group_size < 1 or comm.size % group_size:
+        raise InputError(f"--group {group_size} does not divide the {comm.size} ranks")
+
+
 def farm(
     case: Parameters,
     variations: Sequence[Changes],
@@ -68,8 +73,7 @@ def farm(
 
     `finished` is called as each one ends, on the first rank of the group that ran it.
     """
-    if group_size < 1 or comm.size % group_size:
-        raise InputError(f"--group {group_size} does not divide the {comm.size} ranks")
+    check_group(comm, group_size)
     group = comm.Split(comm.rank // group_size)
     tickets = _Tickets(comm)
     done: dict[int, Trial] = {}

@@ -3,8 +3,6 @@
 Read: parameters, laws, mesh, weak_form, quantities, findings, figures; `simulate` joins them.
 """
 
-from pathlib import Path
-
 from heatline.plugin import Model, Reported
 
 _PER = "; per metre in a plane, per m² in a bar"
@@ -13,21 +11,16 @@ FLOWS = {
     "NAME_heat_flow": f"Heat that enters through a boundary{_PER}",
 }
 
-model = Model(
-    name="conduction",
+model = Model.in_package(
+    __name__,
+    "ConductionCase",
     summary="Conduction on your own mesh: how hot does it get, and where does the heat go?",
-    parameters=f"{__name__}.parameters:ConductionCase",
-    simulate=f"{__name__}.simulate:simulate",
-    findings=f"{__name__}.findings:findings",
-    figures=f"{__name__}.figures:figures",
-    comparisons=f"{__name__}.verification:comparisons",
-    presets=Path(__file__).with_name("presets"),
     default_preset="nafems-t4",
     quantities={
         "max_temperature": Reported("Highest temperature in the body", "°C"),
         "min_temperature": Reported("Lowest temperature in the body", "°C"),
         "mean_temperature": Reported("Mean temperature by volume", "°C"),
-        "melted_fraction": Reported("Molten share of the volume that has a latent heat", "%"),
+        "melted": Reported("Molten share of the volume that has a latent heat", "%"),
         **{name: Reported(meaning, "W") for name, meaning in FLOWS.items()},
         "NAME_temperature": Reported("Temperature at a probe", "°C"),
         "NAME_temperature_max": Reported("Highest temperature in one of several regions", "°C"),

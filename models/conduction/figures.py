@@ -6,10 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from heatline.models.conduction.findings import flows
-from heatline.plots import COLOURS, Chart, literal
+from heatline.plots import COLOURS, TEMPERATURE, TIME, Chart, literal
 from heatline.result import Result
-
-TIME, TEMPERATURE = ("time", "s"), ("temperature", "°C")
 
 
 def figures(result: Result) -> Iterator[Figure]:
@@ -23,11 +21,6 @@ def figures(result: Result) -> Iterator[Figure]:
         yield _profile(result)
 
 
-def _label(name: str) -> str:
-    """matplotlib leaves a label that starts with an underscore out of the legend."""
-    return f" {name}" if name.startswith("_") else name
-
-
 def _flow_axis(result: Result) -> tuple[str, str]:
     return "heat flow into the body", result.model.quantity("source_power").shown
 
@@ -36,7 +29,7 @@ def _histories(result: Result) -> Iterator[Figure]:
     history, time = result.history, result.history["time"]
     chart = Chart("Temperatures", TIME, TEMPERATURE)
     for name in result.case.probes:
-        chart.line(time, history[f"{name}_temperature"], _label(name))
+        chart.line(time, history[f"{name}_temperature"], name)
     for name, label, style in (
         ("max", "highest", "--"),
         ("mean", "mean", "-."),
@@ -48,11 +41,11 @@ def _histories(result: Result) -> Iterator[Figure]:
     if flows(result):
         chart = Chart("Heat flows", TIME, _flow_axis(result))
         for name, label in flows(result).items():
-            chart.line(time, history[name], _label(label))
+            chart.line(time, history[name], label)
         yield chart.figure()
-    if "melted_fraction" in history:
+    if "melted" in history:
         chart = Chart("Melting", TIME, ("molten share", "%"))
-        yield chart.line(time, history["melted_fraction"]).figure()
+        yield chart.line(time, history["melted"]).figure()
 
 
 def _flow_bars(result: Result) -> Figure:

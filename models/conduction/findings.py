@@ -16,8 +16,6 @@ def flows(result: Result) -> dict[str, str]:
 
 def findings(result: Result) -> Iterator[Finding]:
     found, case = result.quantities, result.case
-    if "max_temperature" not in found:
-        return
 
     def shown(name: str, sign: float = 1.0) -> str:
         return result.model.quantity(name).show(sign * (found[name] or 0.0))

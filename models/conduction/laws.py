@@ -37,9 +37,10 @@ def thermal(material: Material) -> heat.Material:
     if density is None or capacity is None:
         return heat.Material(material.conductivity, anisotropy=anisotropy)
     transitions, reference = [], density.y[0]
-    if material.latent_heat and material.solidus and material.liquidus:
-        transitions = [heat.Transition(material.solidus, material.liquidus, material.latent_heat)]
-        reference = density((material.solidus + material.liquidus) / 2)
+    start, end = material.melting_start, material.melting_end
+    if material.melting_heat and start and end:
+        transitions = [heat.Transition(start, end, material.melting_heat)]
+        reference = density((start + end) / 2)
     if len(density.x) > 1:
         capacity = product(Curve(density.x, tuple(ρ / reference for ρ in density.y)), capacity)
     return heat.Material(material.conductivity, reference, capacity, transitions, anisotropy)

@@ -1,6 +1,6 @@
 """The keys of a conduction case."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,14 +9,13 @@ from pydantic import field_validator
 from heatline import units
 from heatline.curves import Curve
 from heatline.keypaths import dotted
-from heatline.schema import Parameters, Section, Time, key
-
-type Faults = Iterator[tuple[str, str]]
+from heatline.schema import Faults, IdleKeys, Parameters, Section, Time, key
 
 DIMENSIONS = {"bar": 1, "rectangle": 2, "box": 3}
 _CELLS = {"bar": 40, "rectangle": 24, "box": 8}
 _BUILT_IN = ("shape", "size", "origin", "cells")
-_STORAGE = ("density", "heat_capacity", "latent_heat", "solidus", "liquidus", "initial_temperature")
+_MELTING = ("melting_heat", "melting_start", "melting_end")
+_STORAGE = ("density", "heat_capacity", *_MELTING, "initial_temperature")
 _EXCHANGE = ("flux", "h", "emissivity", "ambient")
 _TABLE: dict[str, Any] = {"against": "°C", "default": None}
 _SCHEDULE: dict[str, Any] = {"against": "s", "default": None}
@@ -89,9 +88,9 @@ class Material(Section):
     density: Curve | None = key("Density", "kg/m³", above=0, most=1e9, **_TABLE)
     heat_capacity: Curve | None = key("Specific heat", "J/(kg K)", above=0, most=1e9, **_TABLE)
     source: Curve | None = key("Heat given off per volume", "W/m³", **_SCHEDULE)
-    latent_heat: float | None = key("Heat of melting", "kJ/kg", default=None, above=0, most=1e9)
-    solidus: float | None = key("Where melting starts", "°C", default=None)
-    liquidus: float | None = key("Where melting ends", "°C", default=None)
+    melting_heat: float | None = key("Heat of melting", "kJ/kg", default=None, above=0, most=1e9)
+    melting_start: float | None = key("Where melting starts: the solidus", "°C", default=None)
+    melting_end: float | None = key("Where melting ends: the liquidus", "°C", default=None)
     initial_temperature: float | None = key(
         "Starting temperature, if not that of [initial]", "°C", default=None, most=_HOTTEST
     )
@@ -102,14 +101,18 @@ class Material(Section):
         for name in ("density", "heat_capacity"):
             if getattr(self, name) is None:
                 yield name, "is missing; a case with a [time] table needs it"
-        melting = {name: getattr(self, name) for name in ("latent_heat", "solidus", "liquidus")}
+        melting = {name: getattr(self, name) for name in _MELTING}
         if any(melting.values()):
             for name in (name for name, value in melting.items() if value is None):
-                yield name, "is missing; melting needs latent_heat, solidus and liquidus"
-        if self.solidus and self.liquidus and self.liquidus - self.solidus < 0.0999:
+                yield name, f"is missing; melting needs {', '.join(_MELTING)}"
+        if (
+            self.melting_start
+            and self.melting_end
+            and self.melting_end - self.melting_start < 0.0999
+        ):
             yield (
-                "liquidus",
-                "must be at least 0.1 K above the solidus, even for a pure substance",
+                "melting_end",
+                "must be at least 0.1 K above melting_start, even for a pure substance",
             )
 
 
@@ -146,12 +149,10 @@ class Boundary(Section):
             yield "ambient", "is missing; h and emissivity need the temperature of the surroundings"
         if self.ambient is not None and not exchanges:
             yield "ambient", "has no effect without h or emissivity. Add one, or remove it"
-        if is_steady or (self.amplitude is None and self.period is None):
+        if is_steady or self.level is None or (self.amplitude is None and self.period is None):
             return
         if self.amplitude is None or self.period is None:
             yield "period" if self.period is None else "amplitude", "is missing; a sine needs it"
-        elif self.level is None:
-            yield "amplitude", "has no effect without a temperature or an ambient. Remove it"
         elif abs(self.amplitude) >= min(self.level.y):
             yield "amplitude", "takes the temperature below absolute zero"
 
@@ -193,21 +194,23 @@ class ConductionCase(Parameters):
         mesh = typed.get("mesh")
         return {} if isinstance(mesh, dict) and mesh.keys() & {"file", "shape"} else preset
 
-    def unused(self) -> Mapping[str, str]:
-        file = self.mesh.file
-        if file is None:
-            unused = dict.fromkeys(("mesh.unit", "mesh.tags"), "the mesh is a built-in one")
+    def idle_keys(self) -> IdleKeys:
+        if (file := self.mesh.file) is None:
+            yield ["mesh.unit", "mesh.tags"], "the mesh is a built-in one"
         else:
-            unused = {f"mesh.{name}": "the mesh comes from a file" for name in _BUILT_IN}
+            yield [f"mesh.{name}" for name in _BUILT_IN], "the mesh comes from a file"
             if file.suffix.lower() not in (".xdmf", ".xmf", ".vtu", ".vtk"):
-                unused["mesh.tags"] = "this format names its groups itself"
+                yield "mesh.tags", "this format names its groups itself"
         if self.time is None:
             names = [f"materials.*.{name}" for name in _STORAGE]
             names += ["initial", "boundaries.*.amplitude", "boundaries.*.period"]
-            unused |= dict.fromkeys(names, "a case with no [time] table is steady")
+            yield names, "a case with no [time] table is steady"
         elif self.materials and all(m.initial_temperature for m in self.materials.values()):
-            unused["initial"] = "every material has its own initial_temperature"
-        return unused
+            yield "initial", "every material has its own initial_temperature"
+        for name, boundary in self.boundaries.items():
+            if boundary.level is None:
+                sine = [dotted(("boundaries", name, part)) for part in ("amplitude", "period")]
+                yield sine, "the boundary has no temperature and no ambient"
 
     def faults(self) -> Faults:
         yield from self.mesh.faults()

@@ -67,7 +67,7 @@ def conduction_problem(law: Law, body: Body, case: ConductionCase, line: np.ndar
     if len(extremes) > 1:
         quantities += [Value(f"{name}_temperature_max", top) for name, (_, top) in extremes.items()]
     if any(material.transitions for material in body.materials.values()):
-        quantities.append(Value("melted_fraction", _melted_fraction(state, body)))
+        quantities.append(Value("melted", _melted_fraction(state, body)))
     quantities += [Value(f"{name}_heat_flow", _flow(state, body, name)) for name in case.boundaries]
     if body.sources:
         sources = body.sources.items()

@@ -18,8 +18,7 @@ from heatline.models.conduction.weak_form import conduction_law, mixing_law
 
 def simulate(case: ConductionCase, job: Job) -> None:
     domain, warnings = body_domain(case, job.comm, job.refine)
-    for warning in warnings:
-        job.warn(warning)
+    job.warn(*warnings)
     job.declare(flow_descriptions(domain))
     law, body = conduction_law(domain, case, job.laws(Laws()))
     if len(set(case.starts.values())) > 1:
@@ -28,5 +27,4 @@ def simulate(case: ConductionCase, job: Job) -> None:
     axis, line = profile_line(case, domain)
     problem = conduction_problem(law, body, case, line)
     job.attach(axes=problem.axes, axis=axis, line=line)
-    for warning in range_warnings(case, job.solve(problem, case.time)):
-        job.warn(warning)
+    job.warn(*range_warnings(case, job.solve(problem, case.time)))

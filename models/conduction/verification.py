@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 
 import heatline
 from heatline.models.physics.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
+from heatline.models.physics.exact import neumann_front
 from heatline.verification import Comparison
 
 
@@ -52,8 +53,7 @@ def _nafems() -> Iterator[Comparison]:
         ("T3", t3_exact(), ZERO_CELSIUS + 36.6, 0.05),
         ("T4", t4_exact(), ZERO_CELSIUS + 18.3, 0.05),
     ):
-        ours = heatline.run(f"conduction/nafems-{test.lower()}").quantities["target_temperature"]
-        assert ours is not None
+        ours = heatline.run(f"conduction/nafems-{test.lower()}").at("target_temperature")
         shown = "K" if test == "T2" else "°C"
         yield Comparison(
             f"NAFEMS {test}, to its digits", ours, target, "benchmark", rounding, shown
@@ -90,8 +90,8 @@ def _steady() -> Iterator[Comparison]:
 
 def _melting() -> Iterator[Comparison]:
     """Neumann's front in a solid at its melting point, with a Stefan number of 0.5."""
-    material = {"conductivity": 1, "density": 1000, "heat_capacity": 2000, "latent_heat": 2e5}
-    material |= {"solidus": 299.95, "liquidus": 300.05}
+    material = {"conductivity": 1, "density": 1000, "heat_capacity": 2000, "melting_heat": 2e5}
+    material |= {"melting_start": 299.95, "melting_end": 300.05}
     found = _bar(
         0.05,
         material,
@@ -101,8 +101,7 @@ def _melting() -> Iterator[Comparison]:
         initial={"temperature": 299.94},
         time={"end": 2000, "outputs": 2},
     )
-    λ = brentq(lambda λ: λ * math.exp(λ**2) * math.erf(λ) - 0.5 / math.sqrt(math.pi), 0.01, 2)
-    ours, exact = 0.05 * found["melted_fraction"], 2 * λ * math.sqrt(5e-7 * 2000)
+    ours, exact = 0.05 * found["melted"], neumann_front(0.5, 5e-7, 2000)
     yield Comparison("Neumann's melting front", ours, exact, "exact", 0.005 * exact, "mm")
 
 

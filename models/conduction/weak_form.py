@@ -6,7 +6,7 @@
 import math
 from dataclasses import dataclass
 
-from heatline.fem import Balance, Domain, Expr, Field, Fixed, Law, State
+from heatline.fem import Domain, Expr, Field, Fixed, Law, State
 from heatline.fem.functions import lookup
 from heatline.models.conduction.laws import Laws, thermal
 from heatline.models.conduction.parameters import Boundary, ConductionCase
@@ -56,7 +56,7 @@ def conduction_law(domain: Domain, case: ConductionCase, laws: Laws) -> tuple[La
         # Newton's method on radiation is safe from above, and all but singular near 0 K.
         {"temperature": max(*given, _ROOM) if is_steady else max(case.starts.values())},
         list(fixed.values()),
-        [Balance("energy", None if is_steady else heat.stored, [*heat.gains, *fixed.values()])],
+        [heat.energy.balance(fixed.values(), is_steady)],
         symmetric=laws == Laws() and _is_symmetric(case),
     )
     return law, Body(materials, sources, inflows, fixed, lumped)
@@ -65,7 +65,9 @@ def conduction_law(domain: Domain, case: ConductionCase, laws: Laws) -> tuple[La
 def _scale(case: ConductionCase) -> float:
     """The change of temperature that matters. In a melting range a small one holds much heat."""
     given, materials = case.given_temperatures, case.materials.values()
-    ranges = [m.liquidus - m.solidus for m in materials if m.liquidus and m.solidus]
+    ranges = [
+        m.melting_end - m.melting_start for m in materials if m.melting_end and m.melting_start
+    ]
     return min([max(max(given) - min(given), 1.0), 100.0, *(100 * span for span in ranges)])
 
 

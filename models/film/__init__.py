@@ -1,22 +1,15 @@
 """Drying of a solvent film on a substrate (after Stokes & Pendleton 2001).
 
-Read: parameters, solvents, dryer, laws, weak_form, quantities, defects, findings, figures;
-`simulate` joins them.
+Read: sections, parameters, solvents, dryer, laws, weak_form, quantities, defects, findings,
+figures; `simulate` joins them.
 """
-
-from pathlib import Path
 
 from heatline.plugin import Model, Reported
 
-model = Model(
-    name="film",
+model = Model.in_package(
+    __name__,
+    "FilmCase",
     summary="Solvent film drying: how much is left, and will it skin, blister or bloom?",
-    parameters=f"{__name__}.parameters:FilmCase",
-    simulate=f"{__name__}.simulate:simulate",
-    findings=f"{__name__}.findings:findings",
-    figures=f"{__name__}.figures:figures",
-    comparisons=f"{__name__}.verification:comparisons",
-    presets=Path(__file__).with_name("presets"),
     default_preset="web",
     quantities={
         "solvent_left": Reported("Solvent in the film, as a share of that at the start", "%"),
@@ -33,8 +26,8 @@ model = Model(
         "bubble_pressure": Reported("Highest vapour pressure of the solvent in the film", "kPa"),
         "max_bubble_pressure": Reported("Highest bubble_pressure at any time", "kPa"),
         "time_of_max_bubble_pressure": Reported("When bubble_pressure is highest", "s"),
-        "blister_margin": Reported("room.pressure less max_bubble_pressure", "kPa"),
-        "time_to_boil": Reported("When bubble_pressure first reaches room.pressure", "s"),
+        "blister_margin": Reported("ambient.pressure less max_bubble_pressure", "kPa"),
+        "time_to_boil": Reported("When bubble_pressure first reaches ambient.pressure", "s"),
         "critical_gas_pressure": Reported("Least gas pressure that makes a nucleus grow", "kPa"),
         "time_to_bubble": Reported("When a nucleus with defects.gas_pressure first grows", "s"),
         "skin_contrast": Reported("Solvent fraction at base less surface, over the initial", "%"),
@@ -45,7 +38,7 @@ model = Model(
         "time_of_min_top_temperature": Reported("When the surface is coldest", "s"),
         "max_top_temperature": Reported("Highest temperature of the surface", "°C"),
         "bloom_margin": Reported("min_top_temperature less the dew point of the air", "K"),
-        "critical_humidity": Reported("room.humidity above which dew forms on the film", "%"),
+        "critical_humidity": Reported("ambient.humidity above which dew forms on the film", "%"),
         "time_to_bloom": Reported("When the surface first falls to the dew point", "s"),
     },
     fields={

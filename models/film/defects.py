@@ -14,15 +14,15 @@ def _magnus(T: float) -> float:
 
 
 def dew_point(case: FilmCase) -> float:
-    g = math.log(case.room.humidity) + _magnus(case.room.temperature)
+    g = math.log(case.ambient.humidity) + _magnus(case.ambient.temperature)
     return ZERO_CELSIUS + _MAGNUS_C * g / (_MAGNUS_B - g)
 
 
 def critical_humidity(case: FilmCase, surface_temperature: float) -> float:
     """The room's humidity at which dew forms on that surface; above 1 if none can."""
-    return math.exp(_magnus(surface_temperature) - _magnus(case.room.temperature))
+    return math.exp(_magnus(surface_temperature) - _magnus(case.ambient.temperature))
 
 
 def nucleus_pressure(case: FilmCase) -> float:
     """P + 2σ/r: a nucleus grows when solvent and other gas together exceed it."""
-    return case.room.pressure + 2 * case.defects.surface_tension / case.defects.nucleus_radius
+    return case.ambient.pressure + 2 * case.defects.surface_tension / case.defects.nucleus_radius

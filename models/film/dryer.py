@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from heatline.curves import Curve
-from heatline.models.film.parameters import FilmCase, Zone
+from heatline.models.film.parameters import FilmCase
+from heatline.models.film.sections import Zone
 from heatline.models.film.solvents import ROOM_TEMPERATURE
 from heatline.models.physics import air
 from heatline.models.physics.constants import ATMOSPHERE, GAS_CONSTANT
@@ -28,7 +29,10 @@ def km_over_h(case: FilmCase, air_temperature: float) -> float:
     solvent = case.solvent
     if solvent.km_over_h is not None:
         return solvent.km_over_h
-    T, compression = (air_temperature + case.film.temperature) / 2, case.room.pressure / ATMOSPHERE
+    T, compression = (
+        (air_temperature + case.film.temperature) / 2,
+        case.ambient.pressure / ATMOSPHERE,
+    )
     diffusivity = solvent.value("air_diffusivity") * (T / ROOM_TEMPERATURE) ** 1.75 / compression
     capacity = compression * air.density(T) * air.heat_capacity(T)
     return chilton_colburn(

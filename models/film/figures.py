@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from heatline.models.film.defects import dew_point, nucleus_pressure
 from heatline.models.film.dryer import Dryer
-from heatline.plots import COLOURS, Chart
+from heatline.plots import COLOURS, TEMPERATURE, TIME, Chart
 from heatline.result import Result
 
-TIME, HEIGHT = ("time", "s"), ("height above the substrate", "µm")
+HEIGHT = ("height above the substrate", "µm")
 DISTANCE, FRACTION = ("distance from the edge", "mm"), ("solvent by volume", "%")
 _NARROWEST_LABELLED_ZONE = 0.04  # of the run
 _EDGE_VIEW = 3  # wet thicknesses of an open edge to show
@@ -60,12 +60,9 @@ def _histories(result: Result) -> Iterator[Figure]:
     chart.axes.set_ylim(bottom=0)
     yield chart.figure()
 
-    chart = _zoned(result, "Temperature against the dew point", ("temperature", "°C"))
+    chart = _zoned(result, "Temperature against the dew point", TEMPERATURE)
     with_ends(chart, "top_temperature", "surface")
-    air = Dryer.of(result.case).temperature
-    points = [(t, T) for t, T in zip(air.x, air.y, strict=True) if t < time[-1]]
-    moments, temperatures = zip(*points, (time[-1], air(time[-1])), strict=True)
-    chart.line(moments, temperatures, "air", color="0.35", lw=1)
+    chart.schedule(Dryer.of(result.case).temperature, time[-1], "air", color="0.35", lw=1)
     found = result.quantities
     coldest = [found["time_of_min_top_temperature"]], [found["min_top_temperature"]]
     chart.dots(np.array(coldest[0]), np.array(coldest[1]), "coldest", color="black", clip_on=False)
@@ -78,7 +75,7 @@ def _margins(result: Result) -> Iterator[Figure]:
     chart.line(history["time"], history["bubble_pressure"], "solvent, highest in the film")
     peak = np.array([found["time_of_max_bubble_pressure"], found["max_bubble_pressure"]])
     chart.dots(peak[:1], peak[1:], "peak", color="black", clip_on=False)
-    chart.level(case.room.pressure, "boils", COLOURS[1])
+    chart.level(case.ambient.pressure, "boils", COLOURS[1])
     assisted = nucleus_pressure(case) - case.defects.gas_pressure
     yield chart.level(assisted, "a nucleus with gas grows", COLOURS[4]).figure()
 
@@ -93,7 +90,7 @@ def _depths(result: Result) -> Iterator[Figure]:
     if result.case.section is not None:
         place = ", where the film is thickest" if _is_uneven(result) else ", at the inner end"
     profiled = [("Solvent", "solvent_fraction", FRACTION)]
-    profiled.append(("Temperature", "temperature", ("temperature", "°C")))
+    profiled.append(("Temperature", "temperature", TEMPERATURE))
     for title, name, axis in profiled:
         chart = Chart(f"{title} through the depth{place}", HEIGHT, axis)
         yield chart.profiles(heights, samples[name], time.tolist()).figure()
@@ -114,14 +111,14 @@ def _section(result: Result) -> Iterator[Figure]:
     shown = slice(int(is_open), None)  # an open edge needs a logarithmic axis, which has no 0
     for title, name, axis in (
         ("Solvent across the section", "solvent_left", ("solvent left", "%")),
-        ("Surface temperature across the section", "top_temperature", ("temperature", "°C")),
+        ("Surface temperature across the section", "top_temperature", TEMPERATURE),
         ("Blistering across the section", "bubble_pressure", ("solvent's pressure", "kPa")),
     ):
         chart = Chart(title, DISTANCE, axis, log="x" * is_open)
         rows = samples[f"{name} across"][:, shown]
         if name == "bubble_pressure":
             chart.line(distance[shown], rows.max(axis=0), "highest at any output time")
-            chart.level(case.room.pressure, "boils", COLOURS[1])
+            chart.level(case.ambient.pressure, "boils", COLOURS[1])
         else:
             chart.profiles(distance[shown], rows, time)
         yield chart.figure()

@@ -5,7 +5,8 @@ import numpy as np
 
 from heatline.fem import Domain
 from heatline.meshes import Layer, graded, grid
-from heatline.models.film.parameters import CrossSection, FilmCase
+from heatline.models.film.parameters import FilmCase
+from heatline.models.film.sections import CrossSection
 from heatline.parallel import Comm
 
 _TOWARD_AIR, _TOWARD_FILM = 20.0, 20.0  # the largest cell over the smallest
@@ -30,10 +31,10 @@ def film_domain(case: FilmCase, comm: Comm, refine: int) -> Domain:
 
     if section.edge == "open":
         boundaries |= {f"{layer.name} side": f"x- {layer.name}" for layer in layers}
-    cells = case.mesh.across or (64 if section.edge == "open" else 24)
-    across = Layer(section.width, cells, graded(1 / _toward_edge(case, section)))
+    cells = case.mesh.along or (64 if section.edge == "open" else 24)
+    along = Layer(section.width, cells, graded(1 / _toward_edge(case, section)))
     origin = [0.0, -substrate.thickness]
-    return grid(comm, [[across], layers], boundaries, refine=refine, origin=origin, warp=uneven)
+    return grid(comm, [[along], layers], boundaries, refine=refine, origin=origin, warp=uneven)
 
 
 def _toward_edge(case: FilmCase, section: CrossSection) -> float:

@@ -1,24 +1,18 @@
-"""The keys of a film case."""
+"""A film case: its tables, and what may be wrong among them."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
-from pydantic import field_validator
 
-from heatline.curves import Curve
-from heatline.errors import did_you_mean
-from heatline.models.film.solvents import SOLVENTS, SYNONYMS, Name
-from heatline.schema import Parameters, Section, Time, key
+from heatline.models.film import sections
+from heatline.models.physics import air
+from heatline.schema import Faults, IdleKeys, Parameters, Time, key
 
 MOST_ZONES = 1000
 _STEEPEST = 0.1  # slope of the film's surface; the model's error grows with its square
-_WARMTH: dict[str, Any] = {"least": 200.0, "most": 700.0}
-_POSITIVE: dict[str, Any] = {"default": None, "above": 0}
-_CAPACITY: dict[str, Any] = {"above": 0, "usual": (1e4, 1e7)}
 _LAW_KEYS = {
     "constant": ("value",),
     "exponential": ("value", "exponent", "activation_energy", "reference_temperature"),
@@ -29,221 +23,21 @@ _LAW_KEYS = {
 }
 
 
-class Film(Section):
-    thickness: float = key("Wet thickness", "µm", least=1e-9, most=0.1, usual=(1e-9, 0.01))
-    solvent_fraction: float = key("Solvent by volume at the start", "%", above=0, below=1)
-    temperature: float = key("Starting temperature, of the substrate too", "°C", **_WARMTH)
-    conductivity: float = key("Thermal conductivity", "W/(m K)", above=0, most=1e4)
-    shrinks: bool = key("Whether the film loses the volume of its solvent", default=True)
-
-
-class Solvent(Section):
-    """A key that is left out has the value of the named solvent."""
-
-    name: Name = key("The solvent; naming one drops all that the preset says of its own")
-    density: float | None = key("Density", "kg/m³", usual=(100, 2e4), **_POSITIVE)
-    heat_capacity: float | None = key(
-        "Heat capacity per volume", "kJ/(m³ K)", default=None, **_CAPACITY
-    )
-    latent_heat: float | None = key("Latent heat", "kJ/kg", default=None, least=0, usual=(1e4, 1e7))
-    antoine: list[float] | None = key(
-        "A, B, C of log10(p / Pa) = A - B / (T / K + C)",
-        "",
-        default=None,
-        replaces=("saturation_pressure",),
-    )
-    saturation_pressure: float | None = key(
-        "A fixed saturation pressure", "kPa", most=1e7, replaces=("antoine",), **_POSITIVE
-    )
-    km_over_h: float | None = key(
-        "Mass over heat transfer coefficient; by Chilton-Colburn if left out",
-        "s m K/W",
-        most=1e-4,
-        **_POSITIVE,
-    )
-    molar_mass: float | None = key("Molar mass", "g/mol", usual=(1e-3, 1.0), **_POSITIVE)
-    air_diffusivity: float | None = key(
-        "Diffusivity of the vapour in air at 25 °C and 1 atm", "m²/s", most=1e-3, **_POSITIVE
-    )
-
-    @field_validator("name", mode="before")
-    @classmethod
-    def _known(cls, given: Any) -> str:
-        name = re.sub(r"[\s_-]+", " ", str(given).strip().lower())
-        name, names = SYNONYMS.get(name, name), get_args(Name)
-        if name not in names:
-            raise ValueError(
-                f"'{given}' is not in the table. {did_you_mean(name, names)} "
-                'For another solvent write "custom" and give its properties'
-            )
-        return name
-
-    @field_validator("antoine")
-    @classmethod
-    def _in_si(cls, constants: list[float] | None) -> list[float] | None:
-        if constants is not None and len(constants) != 3:
-            raise ValueError("needs three numbers, [A, B, C]")
-        if constants and not (8.5 < constants[0] < 14 and constants[1] > 0 and constants[2] < 100):
-            raise ValueError(
-                "these are not constants for Pa and K. Add 5 to an A for bar, 3 to one for kPa "
-                "and 2.1249 to one for mmHg; take 273.15 from a C for °C; B is positive"
-            )
-        return constants
-
-    def value(self, name: str) -> Any:
-        """The key's value, or else the table's; None if neither has one."""
-        given = getattr(self, name)
-        return getattr(SOLVENTS.get(self.name), name, None) if given is None else given
-
-    @property
-    def antoine_constants(self) -> list[float]:
-        if self.saturation_pressure is not None:
-            return [math.log10(self.saturation_pressure), 0.0, 0.0]
-        return self.value("antoine")
-
-
-class Polymer(Section):
-    chi: float = key("Flory-Huggins interaction parameter χ with the solvent", "", least=-5, most=5)
-    heat_capacity: float = key("Heat capacity per volume", "kJ/(m³ K)", **_CAPACITY)
-    density: float | None = key("Density", "kg/m³", usual=(100, 2e4), **_POSITIVE)
-
-
-class Diffusivity(Section):
-    law: Literal["constant", "exponential", "free-volume"] = key("Law of the mutual diffusivity")
-    value: float | None = key(
-        "D; if exponential, D of the dry polymer at the reference temperature",
-        "m²/s",
-        most=1e-4,
-        **_POSITIVE,
-    )
-    exponent: float | None = key("b of exp(b φ)", "", default=None, least=-20, most=60)
-    activation_energy: float = key(
-        "Activation energy E", "kJ/mol", default=0, least=0, most=5e5, usual=(1e3, 5e5)
-    )
-    reference_temperature: float = key("Reference temperature", "°C", default=298.15, **_WARMTH)
-    prefactor: float | None = key("Free-volume prefactor D0", "m²/s", **_POSITIVE)
-    solvent_volume: float | None = key(
-        "Critical hole free volume V1 of the solvent", "cm³/g", usual=(1e-5, 0.01), **_POSITIVE
-    )
-    polymer_volume: float | None = key(
-        "Critical hole free volume V2 of the polymer", "cm³/g", usual=(1e-5, 0.01), **_POSITIVE
-    )
-    xi: float | None = key("Ratio ξ of the jumping units, solvent to polymer", "", **_POSITIVE)
-    k11: float | None = key("K11/γ of the solvent", "cm³/(g K)", usual=(1e-9, 2e-5), **_POSITIVE)
-    k12: float | None = key("K12/γ of the polymer", "cm³/(g K)", usual=(1e-9, 2e-5), **_POSITIVE)
-    k21: float | None = key("K21 - Tg of the solvent", "K", default=None, difference=True)
-    k22: float | None = key("K22 - Tg of the polymer", "K", default=None, difference=True)
-
-
-class Substrate(Section):
-    thickness: float = key(
-        "Thickness; 0 for none, which insulates the film's base", "mm", least=0, usual=(1e-9, 0.5)
-    )
-    heat_capacity: float | None = key(
-        "Heat capacity per volume", "kJ/(m³ K)", default=None, **_CAPACITY
-    )
-    conductivity: float | None = key("Thermal conductivity", "W/(m K)", most=1e4, **_POSITIVE)
-
-
-class Zone(Section):
-    duration: float | None = key("Time in the zone", "s", replaces=("length",), **_POSITIVE)
-    length: float | None = key(
-        "Length of the zone, passed at line.speed", "m", replaces=("duration",), **_POSITIVE
-    )
-    temperature: Curve = key(
-        "Air temperature; times count from the zone's start", "°C", against="s", **_WARMTH
-    )
-    end_temperature: float | None = key(
-        "Air temperature at the zone's end, for a ramp", "°C", default=None, **_WARMTH
-    )
-    h: float = key("Heat transfer coefficient on the film", "W/(m² K)", least=0, most=1e5)
-    h_back: float | None = key(
-        "The same under the substrate; h if left out", "W/(m² K)", default=None, least=0, most=1e5
-    )
-    vapour_pressure: float = key(
-        "Partial pressure of the solvent in the air", "Pa", default=0, least=0
-    )
-
-
-class Line(Section):
-    speed: float | None = key(
-        "Speed of the web through zones given by length", "m/min", usual=(1e-5, 25), **_POSITIVE
-    )
-
-
-class CrossSection(Section):
-    width: float = key("Width, from the edge to a plane of symmetry", "mm", above=0, usual=(0, 5))
-    edge: Literal["sealed", "open"] = key(
-        "Whether the air reaches the side of film and substrate", default="sealed"
-    )
-    bead_height: float = key("Extra thickness at the edge", "%", default=0, above=-1, most=20)
-    bead_width: float | None = key(
-        "Distance at which the bead has fallen to 1/e", "mm", usual=(0, 0.5), **_POSITIVE
-    )
-    thickness_factor: Curve = key(
-        "Multiplies film.thickness, by distance from the edge", "", against="mm", default=1, above=0
-    )
-    h_factor: Curve = key(
-        "Multiplies each zone's h, by distance from the edge", "", against="mm", default=1, least=0
-    )
-
-    def relative_thickness(self, y: np.ndarray) -> np.ndarray:
-        bead = self.bead_height * np.exp(-((y / (self.bead_width or self.width)) ** 2))
-        return (1 + bead) * np.interp(y, self.thickness_factor.x, self.thickness_factor.y)
-
-
-class Room(Section):
-    """The dryer draws this air and heats it, which leaves its dew point as it is."""
-
-    temperature: float = key(
-        "Temperature of the room", "°C", default=298.15, least=233.15, most=333.15
-    )
-    humidity: float = key("Relative humidity of the room", "%", default=0.5, above=0, most=1)
-    pressure: float = key("Pressure", "kPa", default=101325, above=0, usual=(1e3, 1e7))
-
-
-class Defects(Section):
-    """The defaults are assumptions. None of these keys acts back on the drying."""
-
-    nucleus_radius: float = key(
-        "Radius of a bubble nucleus", "µm", default=1e-4, above=0, usual=(0, 0.01)
-    )
-    surface_tension: float = key(
-        "Surface tension of the wet film", "mN/m", default=0.027, least=0, usual=(0, 1)
-    )
-    gas_pressure: float = key(
-        "Pressure of other gas in a nucleus", "kPa", default=50e3, least=0, usual=(500, 1e7)
-    )
-    skin_contrast: float = key(
-        "The skin_contrast that counts as a skin", "%", default=0.5, above=0, below=1
-    )
-
-
-class Mesh(Section):
-    film: int = key("Cells through the film", "", default=80, least=2, numerical=True)
-    substrate: int = key("Cells through the substrate", "", default=64, least=1, numerical=True)
-    across: int | None = key(
-        "Cells across a section; 24, or 64 with an open edge",
-        "",
-        default=None,
-        least=2,
-        numerical=True,
-    )
-
-
 class FilmCase(Parameters):
-    film: Film = key("The wet film")
-    solvent: Solvent = key("The solvent")
-    polymer: Polymer = key("The polymer")
-    diffusivity: Diffusivity = key("Diffusion of the solvent in the film")
-    substrate: Substrate = key("What the film lies on")
-    zone: list[Zone] = key("The dryer's zones, in order")
-    line: Line = key("The line", default={})
-    section: CrossSection | None = key("Makes the case 2D: a section across the web", default=None)
-    room: Room = key("The room", default={})
-    defects: Defects = key("The defect checks", default={})
+    film: sections.Film = key("The wet film")
+    solvent: sections.Solvent = key("The solvent")
+    polymer: sections.Polymer = key("The polymer")
+    diffusivity: sections.Diffusivity = key("Diffusion of the solvent in the film")
+    substrate: sections.Substrate = key("What the film lies on")
+    zone: list[sections.Zone] = key("The dryer's zones, in order")
+    line: sections.Line = key("The line", default={})
+    section: sections.CrossSection | None = key(
+        "Makes the case 2D: a section across the web", default=None
+    )
+    ambient: sections.Ambient = key("The room", default={})
+    defects: sections.Defects = key("The defect checks", default={})
     time: Time = key("Time; the run ends with the last zone unless time.end is given", default={})
-    mesh: Mesh = key("The mesh", default={})
+    mesh: sections.Mesh = key("The mesh", default={})
 
     @property
     def zone_edges(self) -> list[float]:
@@ -259,34 +53,29 @@ class FilmCase(Parameters):
             return {name: table for name, table in preset.items() if name != "solvent"}
         return preset
 
-    def unused(self) -> Mapping[str, str]:
+    def idle_keys(self) -> IdleKeys:
         law, section = self.diffusivity.law, self.section
-        others = [n for n in Diffusivity.model_fields if n not in ("law", *_LAW_KEYS[law])]
-        unused = {f"diffusivity.{name}": f"diffusivity.law is {law}" for name in others}
-
-        def drop(reason: str, *names: str) -> None:
-            unused.update({name: reason for name in names if name not in unused})
-
+        others = type(self.diffusivity).model_fields.keys() - {"law", *_LAW_KEYS[law]}
+        yield [f"diffusivity.{name}" for name in others], f"diffusivity.law is {law}"
         if law != "free-volume":
-            drop("only the free-volume law needs it", "polymer.density")
+            yield "polymer.density", "only the free-volume law needs it"
         if not self.diffusivity.activation_energy:
-            drop("diffusivity.activation_energy is 0", "diffusivity.reference_temperature")
+            yield "diffusivity.reference_temperature", "diffusivity.activation_energy is 0"
         if self.solvent.km_over_h is not None:
-            drop("solvent.km_over_h is given", "solvent.molar_mass", "solvent.air_diffusivity")
+            yield ["solvent.molar_mass", "solvent.air_diffusivity"], "solvent.km_over_h is given"
         if not self.substrate.thickness:
-            properties = ("substrate.heat_capacity", "substrate.conductivity")
-            drop("there is no substrate", *properties, "mesh.substrate", "zone.*.h_back")
+            properties = ["substrate.volumetric_heat_capacity", "substrate.conductivity"]
+            yield [*properties, "mesh.substrate", "zone.*.h_back"], "there is no substrate"
         if all(zone.length is None for zone in self.zone):
-            drop("no zone is given by its length", "line")
+            yield "line", "no zone is given by its length"
         if section is None:
-            drop("a case without [section] is one-dimensional", "mesh.across")
+            yield "mesh.along", "a case without [section] is one-dimensional"
         elif not section.bead_height:
-            drop("section.bead_height is 0", "section.bead_width")
+            yield "section.bead_width", "section.bead_height is 0"
         if not self.defects.surface_tension:
-            drop("defects.surface_tension is 0", "defects.nucleus_radius")
-        return unused
+            yield "defects.nucleus_radius", "defects.surface_tension is 0"
 
-    def faults(self) -> Iterator[tuple[str, str]]:
+    def faults(self) -> Faults:
         yield from self._missing()
         yield from self._zone_faults()
         if self.diffusivity.law == "free-volume" and self.polymer.chi > 0.5:
@@ -305,9 +94,9 @@ class FilmCase(Parameters):
                 if len(places) > 1 and (places[0] >= self.section.width or places[-1] <= 0):
                     yield f"section.{name}", "has no point between 0 and section.width; check units"
 
-    def _missing(self) -> Iterator[tuple[str, str]]:
+    def _missing(self) -> Faults:
         solvent, law = self.solvent, self.diffusivity.law
-        needed = ["density", "heat_capacity", "latent_heat"]
+        needed = ["density", "volumetric_heat_capacity", "latent_heat"]
         needed += ["antoine"] * (solvent.saturation_pressure is None)
         needed += ["molar_mass", "air_diffusivity"] * (solvent.km_over_h is None)
         for name in needed:
@@ -318,7 +107,7 @@ class FilmCase(Parameters):
                 yield f"diffusivity.{name}", f"is missing; the {law} law needs it"
         if law == "free-volume" and self.polymer.density is None:
             yield "polymer.density", "is missing; the free-volume law needs it"
-        for name in ("heat_capacity", "conductivity"):
+        for name in ("volumetric_heat_capacity", "conductivity"):
             if self.substrate.thickness and getattr(self.substrate, name) is None:
                 yield f"substrate.{name}", "is missing; a substrate needs it"
         if self.section and self.section.bead_height and self.section.bead_width is None:
@@ -326,7 +115,7 @@ class FilmCase(Parameters):
         if self.line.speed is None and any(zone.length for zone in self.zone):
             yield "line.speed", "is missing; a zone given by its length needs it"
 
-    def _zone_faults(self) -> Iterator[tuple[str, str]]:
+    def _zone_faults(self) -> Faults:
         if not 1 <= len(self.zone) <= MOST_ZONES:
             yield "zone", f"needs 1 to {MOST_ZONES} [[zone]] tables, not {len(self.zone)}"
         for number, zone in enumerate(self.zone, start=1):
@@ -337,10 +126,8 @@ class FilmCase(Parameters):
                     f"zone.{number}.end_temperature",
                     "cannot follow a list of temperatures",
                 )
-            if zone.vapour_pressure > self.room.pressure:
-                yield f"zone.{number}.vapour_pressure", "cannot exceed room.pressure"
-        if self.time.step and not self.time.end and self.zone_edges[-1] / self.time.step > 1e7:
-            yield "time.step", "makes more than 10 million steps; take a longer one"
+            if zone.vapour_pressure > self.ambient.pressure:
+                yield f"zone.{number}.vapour_pressure", "cannot exceed ambient.pressure"
 
     def cautions(self) -> Iterator[str]:
         if self.polymer.chi > 0.5:
@@ -358,6 +145,9 @@ class FilmCase(Parameters):
         if self.time.end is not None and self.time.end <= self.zone_edges[-2]:
             reached = sum(start < self.time.end for start in self.zone_edges)
             yield f"time.end stops the run in zone {reached}; the zones after it have no effect."
+        hottest = max(max(*zone.temperature.y, zone.end_temperature or 0) for zone in self.zone)
+        if self.solvent.km_over_h is None:
+            yield from air.cautions((hottest + self.film.temperature) / 2)
         if self.section is not None:
             y = self.section.width * np.linspace(0, 1, 1001) ** 2
             slopes = np.diff(self.film.thickness * self.section.relative_thickness(y)) / np.diff(y)

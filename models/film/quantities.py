@@ -61,8 +61,8 @@ def _blistering(case: FilmCase, film: Profiles) -> Iterator[Quantity]:
     nucleus = defects.nucleus_pressure(case)
     yield Value("bubble_pressure", pressure)
     yield peak
-    yield Final("blister_margin", lambda: case.room.pressure - peak.memory["value"])
-    yield Crossing("time_to_boil", pressure, case.room.pressure)
+    yield Final("blister_margin", lambda: case.ambient.pressure - peak.memory["value"])
+    yield Crossing("time_to_boil", pressure, case.ambient.pressure)
     yield Final("critical_gas_pressure", lambda: nucleus - peak.memory["value"])
     yield Crossing("time_to_bubble", pressure, nucleus - case.defects.gas_pressure)
 

@@ -8,7 +8,7 @@ from 32 and 64 cells each way and with sideways conduction in the foil alone, ar
 from typing import Any
 
 _HOT_ZONE = {"duration": 60, "temperature": 413.15, "h": 80, "h_back": 80}
-_FOIL = {"thickness": 20e-6, "heat_capacity": 2.43e6, "conductivity": 200}
+_FOIL = {"thickness": 20e-6, "volumetric_heat_capacity": 2.43e6, "conductivity": 200}
 
 # A preset, and what differs from it
 CASES: dict[str, tuple[str, dict[str, Any]]] = {

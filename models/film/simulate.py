@@ -19,9 +19,8 @@ def simulate(case: FilmCase, job: Job) -> None:
     coat = Coating(state, case, job.laws(laws_of(case, state.constant)))
     film = Profiles(coat)
     problem = film_problem(film_law(coat), coat, film)
-    solution = job.solve(problem, case.time.until(case.zone_edges[-1]))
-    for warning in _warnings(case, solution.quantities):
-        job.warn(warning)
+    solution = job.solve(problem, case.time.until(case.time.end or case.zone_edges[-1]))
+    job.warn(*_warnings(case, solution.quantities))
     if case.section is not None:
         job.attach(final_section=(film.heights(), film.solvent_fractions()))
 

@@ -52,7 +52,7 @@ class Listed:
     """
 
     density: float
-    heat_capacity: float
+    volumetric_heat_capacity: float
     latent_heat: float
     antoine: list[float]
     molar_mass: float

@@ -39,14 +39,6 @@ def comparisons() -> Iterator[Comparison]:
             yield Comparison(f"{name}: {balance} balance", error, 0.0, "exact", _BALANCE)
 
 
-def _at(result: Result, quantity: str, time: float | None = None) -> float:
-    if time is None:
-        value = result.quantities[quantity]
-        return math.nan if value is None else value
-    [index] = np.flatnonzero(np.isclose(result.history["time"], time))
-    return float(result.history[quantity][index])
-
-
 def _transfer(case: Any) -> float:
     """km psat / ρs of the published cases, a speed."""
     solvent = case.solvent
@@ -74,16 +66,16 @@ def _exact(solved: Solved) -> Iterator[Comparison]:
     φ0, χ, L = mixed.case.film.solvent_fraction, mixed.case.polymer.chi, mixed.case.film.thickness
     slowness = quad(lambda φ: math.exp(φ - 1 - χ * (1 - φ) ** 2) / φ, φ0 / 2, φ0)[0]
     half = L / _transfer(mixed.case) * slowness
-    yield compared("Well-mixed film: time_to_half", _at(mixed, "time_to_half"), half, "s")
+    yield compared("Well-mixed film: time_to_half", mixed.at("time_to_half"), half, "s")
 
     dilute = heatline.run("film/skin", DILUTE)
-    case, ours = dilute.case, _at(dilute, "solvent_left", 3)
+    case, ours = dilute.case, dilute.at("solvent_left", 3)
     yield compared("Dilute slab: solvent_left at 3 s", ours, slab(case, L, 3))
     corner = heatline.run("film/skin", DILUTE | {"section": {"width": 2 * L, "edge": "open"}})
     for time in (0.5, 3):
         what = f"Dilute rectangle, drying from top and side: solvent_left at {time:g} s"
         product = slab(case, L, time) * slab(case, 2 * L, time)
-        yield compared(what, _at(corner, "solvent_left", time), product)
+        yield compared(what, corner.at("solvent_left", time), product)
 
 
 def _finite_volumes(solved: Solved) -> Iterator[Comparison]:
@@ -99,17 +91,17 @@ def _finite_volumes(solved: Solved) -> Iterator[Comparison]:
             reported = model.quantity(quantity)
             what = f"{name}: {quantity}" + ("" if time is None else f" at {time:g} s")
             tolerance = within if reported.unit == "K" else within * value
-            ours = _at(solved(name), quantity, time)
+            ours = solved(name).at(quantity, time)
             yield Comparison(what, ours, value, "independent", tolerance, reported.shown)
 
 
 def _paper(solved: Solved) -> Iterator[Comparison]:
     """Statements in the text of Stokes & Pendleton (2001) (source not opened)."""
     for name in ("published", "published, D = 4e-11 m²/s"):
-        left = _at(solved(name), "solvent_left", 1.4)
+        left = solved(name).at("solvent_left", 1.4)
         yield Comparison(f"{name}: almost dry at 1.4 s", left, 0.0, "published", 0.03, "%")
     skin = solved("skin")
-    kept = _at(skin, "base_solvent_fraction", 3) / skin.case.film.solvent_fraction
+    kept = skin.at("base_solvent_fraction", 3) / skin.case.film.solvent_fraction
     yield Comparison("skin: share that the base keeps at 3 s", kept, 0.1, "published", shown="%")
     needed = (defects.nucleus_pressure(skin.case) - 0.175 * ATMOSPHERE) / ATMOSPHERE
     what = "Gas that grows a 0.1 mm nucleus beside 0.175 atm of solvent, in atm"

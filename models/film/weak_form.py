@@ -16,10 +16,9 @@ which keeps v from going negative under a skin.
 
 from collections.abc import Sequence
 
-import numpy as np
 import ufl
 
-from heatline.fem import Balance, Domain, Expr, Field, Law, State
+from heatline.fem import Account, Domain, Expr, Field, Law, State
 from heatline.fem.columns import Along
 from heatline.fem.state import Form
 from heatline.models.film.dryer import Dryer
@@ -52,8 +51,8 @@ class Coating:
         self.stretch = 1 + shrinks * v
         self.φ = v / self.stretch
         self.bubble_pressure = laws.bubble_pressure(self.φ, T)
-        Cs = state.constant(case.solvent.value("heat_capacity"))
-        Cp = state.constant(case.polymer.heat_capacity)
+        Cs = state.constant(case.solvent.value("volumetric_heat_capacity"))
+        Cp = state.constant(case.polymer.volumetric_heat_capacity)
         self.capacity = v * Cs + (self.stretch - v) * Cp
 
 
@@ -72,7 +71,7 @@ def film_law(coat: Coating) -> Law:
     h, km = state.schedule(dryer.h), state.schedule(dryer.km)
     if case.section is not None:
         profile = case.section.h_factor
-        unevenness = state.coefficient(lambda x: np.interp(x[0], profile.x, profile.y))
+        unevenness = state.coefficient(lambda x: profile.at(x[0]))
         h, km = h * unevenness, km * unevenness
     ρs, λ = (state.constant(case.solvent.value(name)) for name in ("density", "latent_heat"))
     k, T0 = state.constant(case.film.conductivity), state.constant(case.film.temperature)
@@ -80,34 +79,31 @@ def film_law(coat: Coating) -> Law:
     D = coat.laws.diffusivity(ufl.max_value(coat.φ, 0), T)
     residual = _diffusion(state, "film", v, w, [D, D / s**2])
     residual += _diffusion(state, "film", T, θ, [k * s, k / s])
-    heat = [(coat.capacity * (T - T0), dx("film"))]
-    heating = [((T - T0) * state.rate(coat.capacity), dx("film"))]
-    wetting = []
+    solvent = Account("solvent", stores=[(v, dx("film"))])
+    energy = Account("energy", stores=[(coat.capacity * (T - T0), dx("film"))])
+    energy.gains.append(((T - T0) * state.rate(coat.capacity), dx("film")))
 
     J = km * (coat.bubble_pressure - p_air)
     for surface, area in (("top", 1), ("film side", s)):
         if surface in boundaries:
-            wetting.append((-area * J / ρs, ds(surface)))
-            heating += [(area * q, ds(surface)) for q in (convection(T, h, T_air), -λ * J)]
+            solvent.gains.append((-area * J / ρs, ds(surface)))
+            energy.gains += [(area * q, ds(surface)) for q in (convection(T, h, T_air), -λ * J)]
 
     round_off = 1e-7 * (case.substrate.thickness or case.film.thickness)
     in_film = state.coefficient(lambda x: x[state.domain.dim - 1] > -round_off)
     if (below := case.substrate).thickness:
-        k_sub, C_sub = map(state.constant, (below.conductivity or 0, below.heat_capacity or 0))
+        k_sub, C_sub = map(
+            state.constant, (below.conductivity or 0, below.volumetric_heat_capacity or 0)
+        )
         residual += _diffusion(state, "substrate", T, θ, [k_sub, k_sub])
         residual += (1 - in_film) * v * w * dx("substrate")  # no solvent enters: v = 0
-        heat.append((C_sub * (T - T0), dx("substrate")))
-        heating.append((convection(T, state.schedule(dryer.h_back), T_air), ds("back")))
+        energy.stores.append((C_sub * (T - T0), dx("substrate")))
+        energy.gains.append((convection(T, state.schedule(dryer.h_back), T_air), ds("back")))
         if "substrate side" in boundaries:
-            heating.append((convection(T, h, T_air), ds("substrate side")))
+            energy.gains.append((convection(T, h, T_air), ds("substrate side")))
 
-    storage, balances = 0, []
-    books = {"solvent": (w, [(v, dx("film"))], wetting), "energy": (θ, heat, heating)}
-    for name, (test, stores, gains) in books.items():
-        storage += sum(density * test * measure for density, measure in stores)
-        residual -= sum(gain * test * measure for gain, measure in gains)
-        stored = sum(density * measure for density, measure in stores)
-        balances.append(Balance(name, stored, [gain * measure for gain, measure in gains]))
+    storage = solvent.stored(w) + energy.stored(θ)
+    residual -= solvent.gained(w) + energy.gained(θ)
     v0 = state.constant(initial_solvent(case))
     initial = {"solvent": v0 * in_film, "temperature": case.film.temperature}
-    return Law(state, storage, residual, initial, balances=balances)
+    return Law(state, storage, residual, initial, balances=[solvent.balance(), energy.balance()])

@@ -1,22 +1,15 @@
 """Painted steel under near-infrared lamps, still or on a coil line (Brennan et al. 2016).
 
-Read: parameters, laws, spectra/, optics/, heating, weak_form, quantities, findings, figures;
-`simulate` joins them.
+Read: sections, parameters, laws, spectra/, optics/, heating, weak_form, quantities, findings,
+figures; `simulate` joins them.
 """
-
-from pathlib import Path
 
 from heatline.plugin import Model, Reported
 
-model = Model(
-    name="furnace",
+model = Model.in_package(
+    __name__,
+    "FurnaceCase",
     summary="Near-infrared furnace: does this paint reach its cure temperature, and how evenly?",
-    parameters=f"{__name__}.parameters:FurnaceCase",
-    simulate=f"{__name__}.simulate:simulate",
-    findings=f"{__name__}.findings:findings",
-    figures=f"{__name__}.figures:figures",
-    comparisons=f"{__name__}.verification:comparisons",
-    presets=Path(__file__).with_name("presets"),
     default_preset="section",
     quantities={
         "rear_temperature": Reported("Rear face at the centre, or at the exit of a line", "°C"),

@@ -15,10 +15,10 @@ from heatline.models.furnace.mesh import is_mirrored
 from heatline.models.furnace.optics.scene import Array
 from heatline.models.furnace.quantities import axis_name, map_grid
 from heatline.models.furnace.spectra.spectrum import planck
-from heatline.plots import COLOURS, Axis, Chart
+from heatline.plots import COLOURS, TEMPERATURE, TIME, Axis, Chart
 from heatline.result import Result
 
-TEMPERATURE, FLUX = ("temperature", "°C"), ("absorbed flux", "kW/m²")
+FLUX = ("absorbed flux", "kW/m²")
 _MOST_CIRCLES = 40  # more tubes than this are too small to draw to scale
 
 
@@ -52,7 +52,7 @@ def _course(result: Result) -> tuple[Array, Axis, dict[str, Array]]:
     time = result.history["time"]
     if case.is_line:
         return time * case.line.speed, ("distance from the entry", "m"), result.history
-    return time, ("time", "s"), result.history
+    return time, TIME, result.history
 
 
 def _heating_curve(result: Result) -> Figure:

@@ -15,8 +15,6 @@ def _celsius(T: float) -> str:
 
 def findings(result: Result) -> Iterator[Finding]:
     case, found = result.case, result.quantities
-    if "absorbed_energy" not in found:  # the run stopped early
-        return
     yield _reaches_cure(case, found)
     if "edge_temperature" in found:
         yield _evenness(case, found)

@@ -65,9 +65,9 @@ class Heating:
         detail: The shortest distance over which the light varies, along "x" and along "y".
     """
 
-    def __init__(self, case: FurnaceCase, laws: Laws) -> None:
+    def __init__(self, case: FurnaceCase, laws: Laws, surface: Surface) -> None:
         self.case, self._laws, self._powers = case, laws, case.powers
-        self.surface, self.scene = Surface(case.paint), scene_of(case)
+        self.surface, self.scene = surface, scene_of(case)
         self.optics = _optics(case, self.scene)
         self.detail = _detail(case)
         self.tube_counts = np.bincount(self.scene.banks)

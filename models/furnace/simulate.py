@@ -7,24 +7,25 @@ from heatline.models.furnace.laws import Laws
 from heatline.models.furnace.mesh import furnace_domain
 from heatline.models.furnace.parameters import FurnaceCase
 from heatline.models.furnace.quantities import furnace_problem
+from heatline.models.furnace.surface import Surface
 from heatline.models.furnace.weak_form import Sheet, steady_strip_law, transient_law
 from heatline.models.physics import air
+from heatline.parallel import on_root
 
 _HOTTEST_PAINT = 650.0  # K; organic binders break down at about this
 
 
 def simulate(case: FurnaceCase, job: Job) -> None:
     laws = job.laws(Laws())
-    heating = Heating(case, laws)
-    for caution in heating.surface.cautions(heating.light(heating.brightest).temperatures.max()):
-        job.warn(caution)
+    heating = Heating(case, laws, on_root(job.comm, lambda: Surface(case.paint)))
+    job.warn(*heating.surface.cautions(heating.light(heating.brightest).temperatures.max()))
     job.attach(heating=heating)
     sheet = Sheet(furnace_domain(case, heating.detail, job.comm, job.refine), heating, laws)
     if case.is_steady:
         solution = job.solve(furnace_problem(steady_strip_law(sheet), sheet))
     else:
-        time = case.time.model_copy(update={"end": case.duration})
-        solution = job.solve(furnace_problem(transient_law(sheet), sheet), time)
+        problem = furnace_problem(transient_law(sheet), sheet)
+        solution = job.solve(problem, case.time.until(case.duration))
     job.report(**light_budget(heating))
 
     hottest = solution.quantities["peak_paint_temperature"] or 0.0
@@ -33,6 +34,5 @@ def simulate(case: FurnaceCase, job: Job) -> None:
             f"The paint passes {_HOTTEST_PAINT:.0f} K, where it would scorch; "
             "the model keeps its properties unchanged."
         )
-    film = (hottest + case.ambient.temperature) / 2
-    if case.ambient.heat_transfer is None and film > air.TEMPERATURES[-1]:
-        job.warn(f"The air's properties are held at their values for {air.TEMPERATURES[-1]:g} K.")
+    if case.ambient.h is None:
+        job.warn(*air.cautions((hottest + case.ambient.temperature) / 2))

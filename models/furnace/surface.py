@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from heatline.curves import Curve
 from heatline.errors import InputError
 from heatline.models.furnace.paints import EMISSIVITY, PAINTS
-from heatline.models.furnace.parameters import Paint
+from heatline.models.furnace.sections import Paint
 from heatline.models.furnace.spectra.reading import read_spectrum
 
 _PANEL_TEMPERATURES = (250.0, 325.0, 400.0, 500.0, 650.0, 900.0)  # K, where ε is tabulated

@@ -119,7 +119,7 @@ def _exact_optics() -> Iterator[Comparison]:
 
 def _exact_heating() -> Iterator[Comparison]:
     """Without losses, each layer settles on a parabola that rises at one rate."""
-    lossless = {"paint.emissivity": 0, "steel.emissivity": 0, "ambient.heat_transfer": 0}
+    lossless = {"paint.emissivity": 0, "steel.emissivity": 0, "ambient.h": 0}
     found = _run("column", lossless)
     flux = 0.91 * 0.144 * 0.17 * STEFAN_BOLTZMANN * 2600**4
     steel, paint = 7854 * 434 * 0.85e-3, 1400 * 1500 * 15e-6  # J/(m² K)

@@ -40,18 +40,18 @@ class Sheet:
             for name, layer in (("steel", case.steel), ("paint", case.paint))
         }
         self.absorbed = _absorbed_flux(state, heating)
-        self.emissivity = lookup(state, heating.surface.emissivity, T)
+        paint_emissivity = lookup(state, heating.surface.emissivity, T)
 
         # One expression for both faces halves the work of compiling the correlations.
         T0, upward = (
             state.constant(case.ambient.temperature),
             ufl.FacetNormal(domain.mesh)[domain.dim - 1],
         )
-        if case.ambient.heat_transfer is None:
+        if case.ambient.h is None:
             h = _plate(case, laws).coefficient(state, T, T0, upward)
         else:
-            h = state.constant(case.ambient.heat_transfer)
-        ε = ufl.conditional(upward > 0, self.emissivity, state.constant(case.steel.emissivity))
+            h = state.constant(case.ambient.h)
+        ε = ufl.conditional(upward > 0, paint_emissivity, state.constant(case.steel.emissivity))
         self.surroundings = radiation(T, ε, T0) + convection(T, h, T0)
 
     def supplied(self, v: Expr) -> list[Expr]:
@@ -109,7 +109,7 @@ def transient_law(sheet: Sheet) -> Law:
     state, v = sheet.state, sheet.state.tests[0]
     forms = heat_equation(state, sheet.T, v, sheet.materials, inflows={})
     residual = forms.residual - sum(sheet.supplied(v))
-    energy = Balance("energy", forms.stored, sheet.supplied(1))
+    energy = Balance("energy", forms.energy.stored(1), sheet.supplied(1))
     start = {"temperature": sheet.case.starting_temperature}
     return Law(state, forms.storage, residual, start, balances=[energy], symmetric=True)
 

@@ -1,24 +1,17 @@
 """Conductivity of a pigment coating, from a deposited packing of discs or a micrograph.
 
-Read: parameters; sizes, deposition, settling; laws, tiles (the LPM); outline, mesh, conics,
-weak_form, bounds (the direct solution); micrograph, segmentation; tablet. `simulate` joins them.
+Read: parameters; deposit/ or image/; laws and tiles (the LPM); direct/; tablet; findings, figures.
+`simulate` joins them.
 """
-
-from pathlib import Path
 
 from heatline.plugin import Model, Reported
 
 _K = "W/(m K)"
 
-model = Model(
-    name="packing",
+model = Model.in_package(
+    __name__,
+    "PackingCase",
     summary="Paper coating: what conductivity will this pigment and binder recipe give?",
-    parameters=f"{__name__}.parameters:PackingCase",
-    simulate=f"{__name__}.simulate:simulate",
-    findings=f"{__name__}.findings:findings",
-    figures=f"{__name__}.figures:figures",
-    comparisons=f"{__name__}.verification:comparisons",
-    presets=Path(__file__).with_name("presets"),
     default_preset="coarse",
     quantities={
         "conductivity": Reported("Through the thickness: midway between the bounds, or D ρ c", _K),
@@ -39,16 +32,16 @@ model = Model(
         "softness": Reported("The pigment.softness that matches measured.porosity", "%"),
         "lpm_side": Reported("Side a of the pigment square that matches measured.conductivity"),
         "lpm_bridge": Reported("Width c' of the pigment bridges that match it"),
-        "conductivity_margin": Reported("Half the 95 % confidence interval of the mean", _K),
-        "in_plane_conductivity_margin": Reported("The same, in the plane", _K),
-        "lpm_conductivity_margin": Reported("The same, for the LPM", _K),
-        "porosity_margin": Reported("The same, for the porosity", "%"),
+        "conductivity_confidence": Reported("Half the 95 % confidence interval of the mean", _K),
+        "in_plane_conductivity_confidence": Reported("The same, in the plane", _K),
+        "lpm_conductivity_confidence": Reported("The same, for the LPM", _K),
+        "porosity_confidence": Reported("The same, for the porosity", "%"),
         "median_seed": Reported("Seed of the median replicate, whose discs and fields are written"),
         "pore_threshold": Reported("Lightest grey that counts as pore"),
         "binder_threshold": Reported("Lightest grey that counts as binder"),
         "rear_temperature": Reported("Temperature of the tablet's rear", "°C"),
         "rear_theta": Reported("The rear's rise θ, over that of the plate"),
-        "half_rise_time": Reported("When θ at the rear reaches one half", "s"),
+        "time_to_half_rise": Reported("When θ at the rear reaches one half", "s"),
     },
     fields={
         "temperature": Reported("Temperature; a coating has 1 K across the window", "°C"),

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from heatline.models.packing.conics import ConicMesh
+from heatline.models.packing.direct.conics import ConicMesh
 from heatline.models.packing.geometry import BINDER, PHASES, PIGMENT, Array, Packing, Window
-from heatline.models.packing.micrograph import Pixels
-from heatline.models.packing.segmentation import histogram
+from heatline.models.packing.image.micrograph import Pixels
+from heatline.models.packing.image.segmentation import histogram
 from heatline.models.packing.tablet import heights
 from heatline.models.packing.tiles import Tiles
-from heatline.plots import COLOURS, Chart
+from heatline.plots import COLOURS, TEMPERATURE, TIME, Chart
 from heatline.result import Result
 
 K = ("conductivity", "W/(m K)")
@@ -143,8 +143,8 @@ def _estimates(replicates: list[dict[str, float]]) -> Figure:
 
 
 def _tablet(result: Result) -> Iterator[Figure]:
-    tablet, time, temperature = result.case.tablet, result.history["time"], ("temperature", "°C")
-    chart = Chart("The tablet's rear", ("time", "s"), temperature)
+    tablet, time, temperature = result.case.tablet, result.history["time"], TEMPERATURE
+    chart = Chart("The tablet's rear", TIME, temperature)
     chart.line(time, result.history["rear_temperature"], "rear")
     yield chart.level(tablet.plate_temperature, "plate").figure()
     chart = Chart("Temperature through the tablet", ("height", "mm"), temperature)

@@ -9,21 +9,20 @@ from heatline.result import Result
 def findings(result: Result) -> Iterator[Finding]:
     found, case = result.quantities, result.case
     if case.tablet is not None:
-        half = found.get("half_rise_time")
+        half = found.get("time_to_half_rise")
         when = "has not risen halfway by the end" if half is None else f"is halfway at {half:.3g} s"
         answer = f"D ρ c is {found['conductivity']:.3g} W/(m K); the rear {when}."
         yield Finding("What is the tablet's conductivity?", answer)
         return
-    if (lumped := found.get("lpm_conductivity")) is None:
-        return
+    lumped = result.at("lpm_conductivity")
 
     def value(name: str) -> str:
-        margin = found.get(f"{name}_margin")
+        margin = found.get(f"{name}_confidence")
         return f"{found[name]:.3g}{'' if margin is None else f' ± {margin:.2g}'} W/(m K)"
 
     question = "What conductivity does this coating have?"
     over = f"at a porosity of {found['porosity']:.1%}"
-    if "porosity_margin" in found:
+    if "porosity_confidence" in found:
         over += f" (mean of {case.replicates} packings, with 95 % confidence)"
     elif case.is_deposited:
         over += " (one packing; set replicates for a mean and its confidence interval)"

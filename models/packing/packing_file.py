@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from heatline.errors import InputError
-from heatline.models.packing.deposition import check_disc_count
+from heatline.models.packing.deposit.deposition import check_disc_count
 from heatline.models.packing.geometry import BINDER, PHASES, PIGMENT, Packing
 from heatline.tables import Column, read_table, write_table
 

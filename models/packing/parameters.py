@@ -1,10 +1,9 @@
 """The keys of a packing case."""
 
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from heatline.schema import Parameters, Section, Time, key
+from heatline.schema import Faults, IdleKeys, Parameters, Section, Time, key
 
 _PARTICLE: dict[str, Any] = {"least": 1e-10, "most": 1e-2, "usual": (1e-10, 1e-3)}
 _LENGTH: dict[str, Any] = {"most": 1.0, "usual": (1e-9, 1e-2)}
@@ -14,7 +13,7 @@ _SOFTNESS = "Share of the radius that other discs may enter; 0 is hard"
 _SHORTEST_FALL, _LONGEST_STEP = 2e5, 0.25  # steps through the wet layer; share of the width
 
 
-class Domain(Section):
+class Discs(Section):
     width: float = key("Width over which it repeats", "µm", default=10e-6, least=1e-9, **_LENGTH)
     file: Path | None = key("A CSV file of discs, in place of a recipe", default=None)
 
@@ -25,13 +24,13 @@ class Pigment(Section):
     median: float | None = key(
         "Median diameter by mass, exp(ν)", "µm", default=None, replaces=("sizes",), **_PARTICLE
     )
-    spread: float | None = key(
+    log_spread: float | None = key(
         "Standard deviation τ of ln d", "", default=None, least=0, most=3, replaces=("sizes",)
     )
     sizes: Path | None = key(
         "A table of diameters and the mass finer than each, in place of a log-normal",
         default=None,
-        replaces=("median", "spread"),
+        replaces=("median", "log_spread"),
     )
     smallest: float = key("No disc is smaller", "µm", default=0, least=0, usual=(1e-10, 1e-3))
     softness: float = key(_SOFTNESS, "%", default=0.03, least=0, most=0.9)
@@ -67,7 +66,7 @@ class Deposition(Section):
     )
 
 
-class Window(Section):
+class Slice(Section):
     bottom: float = key("Its bottom, above the floor", "µm", default=0, least=0, **_LENGTH)
     top: float | None = key(
         "Its top; by default that of the highest dense row of tiles, or of the image",
@@ -124,7 +123,7 @@ class Tablet(Section):
     density: float = key("Density", "kg/m³", **_DENSITY)
     heat_capacity: float = key("Specific heat", "J/(kg K)", above=0, usual=(50, 2e4))
     plate_temperature: float = key("Temperature of the hot plate", "°C")
-    room_temperature: float = key("Temperature of the room, and of the tablet at first", "°C")
+    ambient_temperature: float = key("Temperature of the room, and of the tablet at first", "°C")
     cells: int = key("Cells through the thickness", "", default=24, least=2, numerical=True)
 
 
@@ -158,13 +157,13 @@ class PackingCase(Parameters):
     max_cells: int = key(
         "The most cells that a mesh may have", "", default=1_000_000, least=100, numerical=True
     )
-    packing: Domain = key("The packing", default={})
+    packing: Discs = key("The packing", default={})
     pigment: Pigment = key("The pigment", default={})
     binder: Binder = key("The binder", default={})
     pore: Pore = key("What fills the pores", default={})
     coat: Coat = key("The coat", default={})
     deposition: Deposition = key("How the discs settle", default={})
-    window: Window = key("The layer whose conductivity is found", default={})
+    window: Slice = key("The layer whose conductivity is found", default={})
     lpm: Lpm = key("The lumped parameter model", default={})
     measured: Measured = key("Measurements to match", default={})
     micrograph: Micrograph = key("A micrograph", default={})
@@ -180,27 +179,27 @@ class PackingCase(Parameters):
     def is_deposited(self) -> bool:
         return not (self.tablet or self.micrograph.file or self.packing.file)
 
-    def unused(self) -> Mapping[str, str]:
+    def idle_keys(self) -> IdleKeys:
         if self.tablet is not None:
-            return dict.fromkeys(_COATING, "a tablet test has no packing")
-        unused = {"time": "only the tablet test runs in time"}
+            yield _COATING, "a tablet test has no packing"
+            return
+        yield "time", "only the tablet test runs in time"
         if self.direct == "none":
-            unused |= dict.fromkeys(_DIRECT, 'direct is "none"')
+            yield _DIRECT, 'direct is "none"'
         if self.micrograph.file is not None:
+            yield [*_RECIPE, "packing"], "a micrograph is given"
             if self.micrograph.thresholds is not None:
-                unused["micrograph.segmentation"] = "the thresholds are given"
-            return unused | dict.fromkeys((*_RECIPE, "packing"), "a micrograph is given")
-        unused["micrograph"] = "there is no micrograph.file"
+                yield "micrograph.segmentation", "the thresholds are given"
+            return
+        yield "micrograph", "there is no micrograph.file"
         if self.packing.file is not None:
-            return unused | dict.fromkeys(_RECIPE, "packing.file gives the discs")
+            yield _RECIPE, "packing.file gives the discs"
         if self.measured.porosity is not None:
-            unused["pigment.softness"] = "it is solved for, to match measured.porosity"
+            yield "pigment.softness", "it is solved for, to match measured.porosity"
         if self.binder.dose == 0:
-            names = (f"binder.{name}" for name in Binder.model_fields if name != "dose")
-            unused |= dict.fromkeys(names, "binder.dose is 0")
-        return unused
+            yield [f"binder.{n}" for n in Binder.model_fields if n != "dose"], "binder.dose is 0"
 
-    def faults(self) -> Iterator[tuple[str, str]]:
+    def faults(self) -> Faults:
         if self.tablet is not None:
             if self.time.end is None:
                 yield "time.end", "is missing; say how long the tablet lies on the plate"
@@ -212,7 +211,7 @@ class PackingCase(Parameters):
         elif self.packing.file is None:
             yield from self._recipe_faults()
 
-    def _image_faults(self) -> Iterator[tuple[str, str]]:
+    def _image_faults(self) -> Faults:
         image = self.micrograph
         if image.pixel is None:
             yield "micrograph.pixel", 'is missing; read it off the scale bar, as in "20 nm"'
@@ -222,11 +221,11 @@ class PackingCase(Parameters):
         if pair is not None and (len(pair) != 2 or pair[0] > pair[1]):
             yield "micrograph.thresholds", "needs two greys, the darker first, as in [80, 160]"
 
-    def _recipe_faults(self) -> Iterator[tuple[str, str]]:
+    def _recipe_faults(self) -> Faults:
         width, step = self.packing.width, self.deposition.step
-        for name in ("median", "spread"):
+        for name in ("median", "log_spread"):
             if self.pigment.sizes is None and getattr(self.pigment, name) is None:
-                yield f"pigment.{name}", "is missing; give median and spread, or a table of sizes"
+                yield f"pigment.{name}", "is missing; give median and log_spread, or sizes"
         if self.binder.dose and self.binder.diameter > width / 2:
             yield "binder.diameter", "must be at most half of packing.width"
         if step > _LONGEST_STEP * width:

@@ -8,13 +8,19 @@ import numpy as np
 from heatline.clock import phase
 from heatline.job import Job
 from heatline.models.packing import laws as formulas
-from heatline.models.packing.bounds import IN_PLANE, THROUGH, Conduction, bracketed, check_cells
-from heatline.models.packing.conics import ConicMesh
+from heatline.models.packing.direct.bounds import (
+    IN_PLANE,
+    THROUGH,
+    Conduction,
+    bracketed,
+    check_cells,
+)
+from heatline.models.packing.direct.conics import ConicMesh
+from heatline.models.packing.direct.mesh import curved_mesh
+from heatline.models.packing.direct.outline import Arrangement
 from heatline.models.packing.geometry import BINDER, PIGMENT, PORE, Packing
+from heatline.models.packing.image.micrograph import Pixels
 from heatline.models.packing.laws import Laws
-from heatline.models.packing.mesh import curved_mesh
-from heatline.models.packing.micrograph import Pixels
-from heatline.models.packing.outline import Arrangement
 from heatline.models.packing.parameters import PackingCase
 from heatline.models.packing.tiles import Tiles, packing_tiles
 from heatline.parallel import on_root

@@ -4,19 +4,17 @@ from dataclasses import replace
 from functools import partial
 
 from heatline.job import Job
-from heatline.models.packing import model
-from heatline.models.packing.deposition import Recipe
+from heatline.models.packing.deposit.deposition import Recipe
+from heatline.models.packing.deposit.replicates import deposited_samples, means, median_index
+from heatline.models.packing.direct.quantities import record_fields
 from heatline.models.packing.geometry import Packing
+from heatline.models.packing.image.micrograph import Pixels
 from heatline.models.packing.laws import Laws
-from heatline.models.packing.micrograph import Pixels
 from heatline.models.packing.packing_file import packing_csv, read_packing
 from heatline.models.packing.parameters import PackingCase
-from heatline.models.packing.quantities import record_fields
-from heatline.models.packing.replicates import deposited_samples, means, median_index
 from heatline.models.packing.samples import Sample, inverse, lumped_sample, solved
 from heatline.models.packing.tablet import heat_tablet
 from heatline.parallel import on_root
-from heatline.tables import write_table
 
 _MOST_MESHES_KEPT = 16  # with more replicates, the median one is meshed again
 
@@ -56,7 +54,9 @@ def simulate(case: PackingCase, job: Job) -> None:
         job.save("packing.csv", partial(packing_csv, shown.geometry))
     if len(samples) > 1:
         job.report(median_seed=case.seed + median)
-        job.save("replicates.csv", partial(_replicates_csv, samples, case.seed))
+        columns = {name: [s.quantities[name] for s in samples] for name in shown.quantities}
+        seeds = range(case.seed, case.seed + len(samples))
+        job.save_table("replicates.csv", {"seed [1]": seeds, **columns})
 
 
 def _given(case: PackingCase) -> Packing | Pixels:
@@ -78,13 +78,3 @@ def _check_window(samples: list[Sample], job: Job) -> None:
             and sample.tiles.window.top > sample.geometry.height
         ):
             job.warn("window.top is above the packing, so the result includes a layer of pore.")
-
-
-def _replicates_csv(samples: list[Sample], first_seed: int) -> str:
-    names = list(samples[0].quantities)
-    header = ["seed [1]", *(f"{name} [{model.quantity(name).unit}]" for name in names)]
-    rows = (
-        [seed, *(float(sample.quantities[name]) for name in names)]
-        for seed, sample in enumerate(samples, start=first_seed)
-    )
-    return write_table(header, rows)

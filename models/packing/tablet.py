@@ -50,13 +50,13 @@ def heat_tablet(tablet: Tablet, time: Time, job: Job) -> None:
         symmetric=True,
     )
 
-    room = state.constant(tablet.room_temperature)
+    room = state.constant(tablet.ambient_temperature)
     T = room + (state.constant(tablet.plate_temperature) - room) * θ
     rear = Probe(state, θ, [tablet.thickness])
     quantities = [
         Value("rear_temperature", Probe(state, T, [tablet.thickness])),
         Value("rear_theta", rear),
-        Crossing("half_rise_time", rear, 0.5),
+        Crossing("time_to_half_rise", rear, 0.5),
     ]
     profile = {"temperature": Probes(state, T, heights(tablet)[:, None])}
     job.report(conductivity=tablet.diffusivity * tablet.density * tablet.heat_capacity)

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from heatline.errors import InputError
+from heatline.models.packing.direct.outline import Arrangement
 from heatline.models.packing.geometry import PORE, Array, Packing, Window
 from heatline.models.packing.laws import Laws
-from heatline.models.packing.outline import Arrangement
 
 DENSE = 0.35  # the highest porosity of a row that belongs to the coating
 MAX_TILES = 10_000

@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 import heatline
-from heatline.models.packing import laws, segmentation
-from heatline.models.packing.deposition import Recipe, deposit
+from heatline.models.packing import laws
+from heatline.models.packing.deposit.deposition import Recipe, deposit
+from heatline.models.packing.direct.outline import Arrangement
 from heatline.models.packing.geometry import Window
-from heatline.models.packing.micrograph import rendered
-from heatline.models.packing.outline import Arrangement
+from heatline.models.packing.image import segmentation
+from heatline.models.packing.image.micrograph import rendered
 from heatline.verification import Comparison
 
 K = "W/(m K)"
-AIR, LATEX, CARBONATE = PHASES = 0.025, 0.21, 2.7
+PHASES = 0.025, 0.21, 2.7  # air, latex, carbonate
+AIR, LATEX = PHASES[:2]
 HARD = {"pigment.softness": 0, "binder.softness": 0}
 
 # k over that of air for a square array of discs, by area fraction: Rayleigh's multipoles.

@@ -4,6 +4,8 @@ Incropera & DeWitt, Fundamentals of Heat and Mass Transfer, table A.4 (source no
 Call a curve for a number, or put it in a form with `heatline.fem.functions.lookup`.
 """
 
+from collections.abc import Iterator
+
 from heatline.curves import Curve
 from heatline.models.physics.constants import ATMOSPHERE
 
@@ -20,3 +22,9 @@ heat_capacity = Curve(TEMPERATURES, (1006.0, 1007.0, 1009.0, 1014.0, 1021.0, 103
 
 def density(T: float) -> float:
     return ATMOSPHERE / (SPECIFIC_GAS_CONSTANT * T)
+
+
+def cautions(hottest: float) -> Iterator[str]:
+    """A warning if a boundary layer's mean temperature is beyond the table."""
+    if hottest > TEMPERATURES[-1]:
+        yield f"The air's properties are held at their values for {TEMPERATURES[-1]:g} K."

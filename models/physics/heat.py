@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import ufl
 
 from heatline.curves import Curve
-from heatline.fem import Expr, State
+from heatline.fem import Account, Expr, State
 from heatline.fem.functions import lookup, lookup_integral
 from heatline.fem.phase_change import ROUNDING, transformed_share
 from heatline.fem.state import Form
@@ -72,12 +72,11 @@ def radiation(T: Expr, emissivity: Expr, ambient: Expr) -> Expr:
 
 @dataclass(frozen=True)
 class HeatForms:
-    """The parts of a `Law` and of its energy `Balance`."""
+    """The parts of a `Law`, and the account that gives its `Balance`."""
 
     storage: Form
     residual: Form
-    stored: Form
-    gains: list[Form]
+    energy: Account
 
 
 def heat_equation(
@@ -93,15 +92,10 @@ def heat_equation(
 
     With `lumped`, heat is stored at the vertices, so a jump in temperature does not overshoot.
     """
-    storage, residual, stored, gains = 0, 0, 0, []
+    energy, conducted = Account("energy"), 0
     for region, material in materials.items():
-        H, dx = material.enthalpy(state, T), state.dx(region)
-        storage += H * v * dx(lumped=lumped)
-        stored += H * dx(lumped=lumped)
-        residual -= ufl.dot(material.heat_flux(state, T), ufl.grad(v)) * dx
-    supplies = [(Q, state.dx(region, lumped=lumped)) for region, Q in (sources or {}).items()]
-    supplies += [(q, state.ds(boundary)) for boundary, q in inflows.items()]
-    for supply, measure in supplies:
-        residual -= supply * v * measure
-        gains.append(supply * measure)
-    return HeatForms(storage, residual, stored, gains)
+        energy.stores.append((material.enthalpy(state, T), state.dx(region, lumped=lumped)))
+        conducted += ufl.dot(material.heat_flux(state, T), ufl.grad(v)) * state.dx(region)
+    energy.gains += [(Q, state.dx(region, lumped=lumped)) for region, Q in (sources or {}).items()]
+    energy.gains += [(q, state.ds(boundary)) for boundary, q in inflows.items()]
+    return HeatForms(energy.stored(v), -conducted - energy.gained(v), energy)

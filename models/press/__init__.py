@@ -3,19 +3,12 @@
 Read: parameters, laws, weak_form, quantities, findings, figures; `simulate` joins them.
 """
 
-from pathlib import Path
-
 from heatline.plugin import Model, Reported
 
-model = Model(
-    name="press",
+model = Model.in_package(
+    __name__,
+    "PressCase",
     summary="MDF hot press: when is the core cured, and would the board blow?",
-    parameters=f"{__name__}.parameters:PressCase",
-    simulate=f"{__name__}.simulate:simulate",
-    findings=f"{__name__}.findings:findings",
-    figures=f"{__name__}.figures:figures",
-    comparisons=f"{__name__}.verification:comparisons",
-    presets=Path(__file__).with_name("presets"),
     default_preset="mdf",
     quantities={
         "core_temperature": Reported("Temperature at the centre of the mat", "°C"),

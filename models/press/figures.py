@@ -7,29 +7,29 @@ from matplotlib.figure import Figure
 
 from heatline.models.press.mesh import half_spans
 from heatline.models.press.quantities import distances, heights
-from heatline.plots import Chart
+from heatline.plots import TEMPERATURE, TIME, Chart
 from heatline.result import Result
-
-TIME = ("time", "s")
 
 
 def figures(result: Result) -> Iterator[Figure]:
     case, history, samples = result.case, result.history, result.samples
     time = history["time"]
 
-    chart = Chart("Heating of the core", TIME, ("temperature", "°C"))
+    chart = Chart("Heating of the core", TIME, TEMPERATURE)
     chart.line(time, history["core_temperature"], "core")
     platens = {"platen": case.platen.temperature, "lower platen": case.platen.lower_temperature}
     for name, schedule in platens.items():
         if schedule is not None:
-            moments = np.union1d(time, np.clip(schedule.x, time[0], time[-1]))
-            chart.line(moments, [schedule(moment) for moment in moments], name)
+            chart.schedule(schedule, time[-1], name)
     if (cured := result.quantities["time_to_cure"]) is not None:
         chart.mark(cured, "core cured")
     yield chart.figure()
 
     chart = Chart("Gas pressure against the blow limit", TIME, ("absolute pressure", "kPa"))
     chart.line(time, history["core_pressure"], "core")
+    highest = case.ambient.pressure + history["excess_pressure"]
+    if not np.allclose(highest, history["core_pressure"], rtol=0.01):
+        chart.line(time, highest, "highest in the mat", color="0.35", lw=1)
     chart.line(time, history["core_vapour_pressure"], "vapour in the core")
     yield chart.level(case.ambient.pressure + case.press.blow_limit, "blow limit").figure()
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from heatline.plugin import Finding
 from heatline.result import Result
 
@@ -21,13 +19,16 @@ def findings(result: Result) -> Iterator[Finding]:
 
     question, excess = "Would the board blow?", history["excess_pressure"]
     state = (
-        f"on opening at {end:.4g} s the gas is {excess[-1] / 1e3:.0f} kPa above the room's "
-        f"pressure, against a limit of {limit / 1e3:.4g} kPa"
+        f"on opening at {end:.4g} s the gas is {abs(excess[-1]) / 1e3:.0f} kPa "
+        f"{'below' if excess[-1] < 0 else 'above'} the room's pressure, against a limit of "
+        f"{limit / 1e3:.4g} kPa"
     )
-    if excess[-1] >= limit:
-        yield Finding(question, f"Yes: {state}, first passed at {blows:.0f} s.", "bad")
-    elif blows is not None:
-        safe = history["time"][min(np.flatnonzero(excess >= limit)[-1:] + 1, default=-1)]
-        yield Finding(question, f"No: {state}. It would between {blows:.0f} and {safe:.0f} s.")
-    else:
+    if blows is None:
         yield Finding(question, f"No: {state}.", "good")
+    elif excess[-1] >= limit:
+        yield Finding(question, f"Yes: {state}, first passed at {blows:.0f} s.", "bad")
+    else:
+        # The limit may have been passed between two output times alone.
+        unsafe_until = max([blows, *history["time"][excess >= limit]])
+        safe = next((time for time in history["time"] if time > unsafe_until), end)
+        yield Finding(question, f"No: {state}. It would between {blows:.0f} and {safe:.0f} s.")

@@ -1,10 +1,10 @@
 """The keys of a press case."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, Literal
 
 from heatline.curves import Curve
-from heatline.schema import Parameters, Section, Time, key
+from heatline.schema import Faults, IdleKeys, Parameters, Section, Time, key
 
 MEASURED_DENSITIES = (425.0, 875.0)  # kg/m³, the span of the permeability table
 _PROFILE = "; points run from the lower platen (0) to the upper (1)"
@@ -101,24 +101,15 @@ class PressCase(Parameters):
             for shift in (-1e-9, 1e-9)
         )
 
-    def unused(self) -> Mapping[str, str]:
-        if self.mat.rim == "open":
-            unused = {}
-        else:
-            outside = (
-                "mat.radius",
-                "mat.length",
-                "mat.width",
-                "mesh.along",
-                "ambient.temperature",
-                "ambient.humidity",
-            )
-            unused = dict.fromkeys(outside, "a sealed rim makes the mat one-dimensional")
+    def idle_keys(self) -> IdleKeys:
+        if self.mat.rim == "sealed":
+            sizes = ["mat.radius", "mat.length", "mat.width", "mesh.along"]
+            room = ["ambient.temperature", "ambient.humidity"]
+            yield sizes + room, "a sealed rim makes the mat one-dimensional"
         if not self.mat.air:
-            unused["mat.tortuosity"] = "nothing diffuses without air"
-        return unused
+            yield "mat.tortuosity", "nothing diffuses without air"
 
-    def faults(self) -> Iterator[tuple[str, str]]:
+    def faults(self) -> Faults:
         mat = self.mat
         if mat.rim == "open" and mat.radius is None and mat.width is None:
             yield "mat.width", "is missing; a board needs a width, a round mat a radius"

@@ -22,7 +22,7 @@ from heatline.fem import (
 from heatline.models.physics.cure import Kinetics
 from heatline.models.press.mesh import half_spans
 from heatline.models.press.parameters import PressCase
-from heatline.models.press.weak_form import Mat
+from heatline.models.press.weak_form import PorousMat
 
 BOILING_POINT = 373.15
 PROFILE_POINTS = 161
@@ -44,7 +44,7 @@ def distances(case: PressCase) -> np.ndarray:
     return min(half_spans(case)) * np.sin(np.linspace(0, np.pi / 2, PROFILE_POINTS))
 
 
-def press_problem(law: Law, mat: Mat) -> Problem:
+def press_problem(law: Law, mat: PorousMat) -> Problem:
     state, case, gas, resin = law.state, mat.case, mat.gas, mat.case.resin
     kinetics = Kinetics.reaching(
         resin.gel_cure, resin.gel_time, BOILING_POINT, resin.activation_energy, resin.order

@@ -27,30 +27,26 @@ SEALED = {
 }
 
 
-def _rows(result: Result, times: tuple[int, ...] = TIMES) -> list[int]:
-    return [list(result.history["time"]).index(time) for time in times]
-
-
 def _table(label: str, result: Result, table: dict[str, np.ndarray]) -> Iterator[Comparison]:
     for name, references in table.items():
         shown = result.model.quantity(name).shown
-        for index, row in enumerate(_rows(result)):
+        for index, time in enumerate(TIMES):
             pressure = 0.003 * table["core_pressure"][index]
             tolerance = {"°C": 0.15, "kPa": pressure, "%": 0.0003}[shown]
-            what, ours = f"{label}: {name} at {TIMES[index]} s", result.history[name][row]
+            what, ours = f"{label}: {name} at {time} s", result.at(name, time)
             yield Comparison(what, ours, references[index], "independent", tolerance, shown)
 
 
 def _final(label: str, result: Result, name: str, reference: float, within: float) -> Comparison:
-    ours, shown = result.quantities[name] or np.nan, result.model.quantity(name).shown
+    ours, shown = result.at(name), result.model.quantity(name).shown
     return Comparison(f"{label}: {name}", ours, reference, "independent", within, shown)
 
 
 def comparisons() -> Iterator[Comparison]:
     standard = heatline.run("press/mdf")
     yield from _table("open rim", standard, OPEN)
-    for time, row, wettest in zip(TIMES, _rows(standard), WETTEST_ON_AXIS, strict=True):
-        ours = standard.samples["moisture across"][row].max()
+    for time, wettest in zip(TIMES, WETTEST_ON_AXIS, strict=True):
+        ours = standard.samples["moisture across"][standard.history["time"] == time].max()
         what = f"open rim: highest moisture on the axis at {time} s"
         yield Comparison(what, ours, wettest, "independent", shown="%")
     yield _final("open rim", standard, "time_to_100C", 179.4, 0.5)
@@ -61,8 +57,8 @@ def comparisons() -> Iterator[Comparison]:
     yield _final("sealed rim", sealed, "time_to_100C", 186.8, 0.5)
 
     airless, times = heatline.run("press/no-air"), (100, 200, 400)
-    for time, row, t in zip(times, _rows(airless, times), (75.66, 97.41, 96.38), strict=True):
-        ours, what = airless.history["core_temperature"][row], f"core_temperature at {time} s"
+    for time, t in zip(times, (75.66, 97.41, 96.38), strict=True):
+        ours, what = airless.at("core_temperature", time), f"core_temperature at {time} s"
         yield Comparison(f"no air: {what}", ours, ZERO_CELSIUS + t, "independent", 1.0, "°C")
     yield _final("no air", airless, "max_core_pressure", 88.6e3, 0.03 * 88.6e3)
 

@@ -16,7 +16,7 @@ from ufl import dot, grad
 
 from heatline.curves import Curve
 from heatline.errors import InputError
-from heatline.fem import Balance, Domain, Expr, Field, Fixed, Law, State
+from heatline.fem import Account, Domain, Expr, Field, Fixed, Law, State
 from heatline.fem.functions import smooth_abs
 from heatline.fem.supg import positivity_diffusion, streamline_time
 from heatline.models.press import laws as material
@@ -53,7 +53,7 @@ class Densities:
     air: Expr
 
 
-class Mat:
+class PorousMat:
     """What the mat stores and what flows in it, as functions of T, p and the air fraction."""
 
     def __init__(
@@ -102,7 +102,7 @@ class Mat:
 
     def profile(self, curve: Curve, x: np.ndarray) -> np.ndarray:
         height = x[self.state.domain.dim - 1] / self.case.mat.thickness + 0.5
-        return np.interp(height, curve.x, curve.y)
+        return curve.at(height)
 
 
 def _layered(in_plane: float, gradient: Expr) -> Expr:
@@ -111,7 +111,7 @@ def _layered(in_plane: float, gradient: Expr) -> Expr:
     return ufl.as_vector([*(in_plane * component for component in along), across])
 
 
-def rim_outflow(mat: Mat) -> Densities:
+def rim_outflow(mat: PorousMat) -> Densities:
     """What leaves has the mat's composition; what enters has the room's, and its temperature."""
     state, gas, ambient = mat.state, mat.gas, mat.case.ambient
     vapour = ambient.humidity * float(mat.laws.saturation_pressure(ambient.temperature))
@@ -133,7 +133,7 @@ def rim_outflow(mat: Mat) -> Densities:
     return Densities(gas.hv * (m - air) + gas.ha * air + entering * warming, m - air, air)
 
 
-def starting_values(mat: Mat) -> dict[str, Expr]:
+def starting_values(mat: PorousMat) -> dict[str, Expr]:
     """Vapour in equilibrium with the mat, and air to make the pressure up to the room's."""
     case, T = mat.case, mat.case.mat.temperature
     saturation = float(mat.laws.saturation_pressure(T))
@@ -149,37 +149,33 @@ def starting_values(mat: Mat) -> dict[str, Expr]:
     return {"temperature": T, "pressure": p, "air": 1 - vapour / mat.state.constant(p)}
 
 
-def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, Mat]:
+def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, PorousMat]:
     state = State(domain, FIELDS if case.mat.air else FIELDS[:2], quadrature_degree=3)
-    mat = Mat(state, case, laws, state.unknowns)
+    mat = PorousMat(state, case, laws, state.unknowns)
     # All is taken at the vertices. Between them the isotherm could be asked for a humidity above
     # one, and a consistent mass would chill the node next to a platen that is hot at once.
     dx, ds = state.dx(lumped=True), state.ds(lumped=True)
     outflow = rim_outflow(mat) if "rim" in domain.boundaries else None
 
-    storage = residual = 0
-    gains: dict[str, list[Expr]] = {}
-    for name, v in zip(("energy", "water", "air"), state.tests, strict=False):
-        storage += getattr(mat.stored, name) * v * dx
-        residual -= dot(getattr(mat.flux, name), grad(v)) * dx
-        gains[name] = []
-        if outflow is not None:
-            residual += getattr(outflow, name) * v * ds("rim")
-            gains[name].append(-getattr(outflow, name) * ds("rim"))
+    names = ("energy", "water", "air")[: len(state.tests)]
+    accounts = [Account(name, stores=[(getattr(mat.stored, name), dx)]) for name in names]
+    for account in accounts if outflow else ():
+        account.gains.append((-getattr(outflow, account.name), ds("rim")))
 
     platens = {"upper platen": case.platen.temperature}
     if not case.is_symmetric:
         platens["lower platen"] = case.platen.lower_temperature or case.platen.temperature
-    fixed = []
+    energy, fixed = accounts[0], []
     for platen, schedule in platens.items():
         if case.platen.contact_resistance:
             resistance = state.constant(case.platen.contact_resistance)
-            heating = (state.schedule(schedule) - mat.gas.T) / resistance
-            residual -= heating * state.tests[0] * ds(platen)
-            gains["energy"].append(heating * ds(platen))
+            energy.gains.append(((state.schedule(schedule) - mat.gas.T) / resistance, ds(platen)))
         else:
             fixed.append(Fixed("temperature", platen, state.schedule(schedule)))
-            gains["energy"].append(fixed[-1])
 
-    balances = [Balance(name, getattr(mat.stored, name) * dx, gains[name]) for name in gains]
+    storage = residual = 0
+    for account, v in zip(accounts, state.tests, strict=True):
+        storage += account.stored(v)
+        residual -= dot(getattr(mat.flux, account.name), grad(v)) * dx + account.gained(v)
+    balances = [account.balance(fixed if account is energy else ()) for account in accounts]
     return Law(state, storage, residual, starting_values(mat), fixed, balances), mat

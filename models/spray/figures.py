@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 
 from heatline.models.spray.flight import jet_temperature
 from heatline.models.spray.parameters import SprayCase
-from heatline.plots import Chart
+from heatline.plots import TEMPERATURE, TIME, Chart
 from heatline.result import Result, Stage
 
 DISTANCE, HEIGHT = ("distance from the nozzle", "mm"), ("height in the deposit", "µm")
-TEMPERATURE = ("temperature", "K")
 
 
 def figures(result: Result) -> Iterator[Figure]:
@@ -68,7 +67,7 @@ def _flight(case: SprayCase, stage: Stage) -> Iterator[Figure]:
     yield chart.profiles(radii, T, list(distance), unit="mm").figure()
 
     jet = jet_temperature(case.jet.profile)
-    chart = Chart("The jet", DISTANCE, ("gas temperature", "K"))
+    chart = Chart("The jet", DISTANCE, ("gas temperature", "°C"))
     yield chart.line(distance, [jet(z) for z in distance]).figure()
 
 
@@ -85,8 +84,7 @@ def _splat(case: SprayCase, stage: Stage) -> Iterator[Figure]:
 
 def _coating(case: SprayCase, stage: Stage, traces: dict[str, np.ndarray]) -> Iterator[Figure]:
     history, samples, time = stage.history, stage.samples, stage.history["time"]
-    clock = ("time", "s")
-    chart = Chart("Temperatures of the coat", clock, TEMPERATURE)
+    chart = Chart("Temperatures of the coat", TIME, TEMPERATURE)
     for label, (moments, values) in traces.items():
         chart.line(moments, values, label, lw=1, zorder=3 if label == "mid-depth" else 2)
     # Passes come at even intervals; the cooling after the last one spans decades.
@@ -105,6 +103,6 @@ def _coating(case: SprayCase, stage: Stage, traces: dict[str, np.ndarray]) -> It
             ).figure()
 
     if "cure" in samples:
-        chart = Chart("Cure of what has been laid", clock, ("cure", "%"))
+        chart = Chart("Cure of what has been laid", TIME, ("cure", "%"))
         chart.line(time, history["mean_cure"], "mean")
         yield chart.line(time, history["interface_cure"], "underside").figure()

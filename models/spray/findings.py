@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from heatline.models.physics.constants import ZERO_CELSIUS
 from heatline.plugin import Finding
 from heatline.result import Result
 from heatline.units import show
@@ -10,14 +11,16 @@ _GOOD_MELT, _BAD_LOSS, _GOOD_CURE = 0.9, 0.1, 0.9  # these colour the answers, n
 
 
 def findings(result: Result) -> Iterator[Finding]:
-    """Only stages that ran to their end are judged."""
-    found, is_done = result.quantities, result.status == "done"
-    if "melted" in found and (is_done or "splat_thickness" in found):
+    if "melted" in result.quantities:
         yield _flight(result)
-    if "splat_temperature" in found and (is_done or "top_temperature" in found):
+    if "splat_temperature" in result.quantities:
         yield _splat(result)
-    if "top_temperature" in found and is_done:
+    if "top_temperature" in result.quantities:
         yield _coating(result)
+
+
+def _celsius(T: float | None) -> str:
+    return f"{(T or 0) - ZERO_CELSIUS:.0f} °C"
 
 
 def _flight(result: Result) -> Finding:
@@ -35,8 +38,8 @@ def _flight(result: Result) -> Finding:
             )
         answer = (
             f"{shares}, so {melted - lost:.0%} arrives having melted. The surface is at "
-            f"{found['surface_temperature']:.0f} K and the centre at "
-            f"{found['centre_temperature']:.0f} K (Biot number {found['biot']:.2g})."
+            f"{_celsius(found['surface_temperature'])} and the centre at "
+            f"{_celsius(found['centre_temperature'])} (Biot number {found['biot']:.2g})."
         )
     if lost > _BAD_LOSS:
         return Finding(question, answer, "bad")
@@ -47,9 +50,10 @@ def _splat(result: Result) -> Finding:
     found, cooled = result.quantities, result.case.splat.cooled
     top = f"The top of a {show(found['splat_thickness'] or 0, 'µm', 3)} splat"
     if (cooling := found["cooling_time"]) is None:
-        answer = f"{top} is at {found['splat_temperature']:.0f} K at the end, above {cooled:.0f} K."
+        last = _celsius(found["splat_temperature"])
+        answer = f"{top} is at {last} at the end, above {_celsius(cooled)}."
     else:
-        answer = f"{top} is below {cooled:.0f} K after {show(cooling, 'µs', 4)}."
+        answer = f"{top} is below {_celsius(cooled)} after {show(cooling, 'µs', 4)}."
     if freezing := found.get("freezing_time"):
         answer += f" It is solid after {show(freezing, 'µs', 4)}."
     return Finding("How fast does a splat cool?", answer)
@@ -57,12 +61,13 @@ def _splat(result: Result) -> Finding:
 
 def _coating(result: Result) -> Finding:
     found, case = result.quantities, result.case
-    hot = f"mid-depth is above {case.coating.threshold:.0f} K for {found['time_above']:.3g} s"
+    threshold, preheat = _celsius(case.coating.threshold), _celsius(case.substrate.temperature)
+    hot = f"mid-depth is above {threshold} for {found['time_above']:.3g} s"
     if not case.cure_constants():
         return Finding("How long does the coat stay hot?", f"Its {hot}.")
     mean, underside = found["mean_cure"] or 0.0, found["interface_cure"] or 0.0
     answer = (
-        f"On a substrate preheated to {case.substrate.temperature:.0f} K it is {mean:.0%} cured "
+        f"On a substrate preheated to {preheat} it is {mean:.0%} cured "
         f"on average and {underside:.0%} at its underside. Its {hot}."
     )
     verdict = min(mean, underside) >= _GOOD_CURE

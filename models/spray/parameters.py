@@ -14,9 +14,7 @@ from heatline.models.spray.flight import FITTED_DISTANCE, jet_temperature
 from heatline.models.spray.materials import RESINS
 from heatline.models.spray.sections import PROPERTY_KEYS, Substance
 from heatline.models.spray.sizes import sieve_fault
-from heatline.schema import Parameters, Time, key
-
-type Faults = Iterator[tuple[str, str]]
+from heatline.schema import Faults, IdleKeys, Parameters, Time, key
 
 _FLIGHT = ("particle", "jet", "gas", "mesh.particle")
 _BASE = ("undercoat", "substrate", "mesh.deposit", "mesh.base", "time.end")
@@ -97,17 +95,14 @@ class SprayCase(Parameters):
             names += ["substrate", "undercoat"] if self.undercoat.thickness else ["substrate"]
         return {name: getattr(self, name) for name in names}
 
-    def unused(self) -> Mapping[str, str]:
-        reads, unused = _READS[self.stage], {}
-        for name in dict.fromkeys(name for names in _READS.values() for name in names):
-            if name not in reads:
-                unused[name] = f'stage is "{self.stage}"'
-        for names, reason in self._idle_keys():
-            used = [name for name in names if name in reads or name.partition(".")[0] in reads]
-            unused |= dict.fromkeys(used, reason)
-        return unused
+    def idle_keys(self) -> IdleKeys:
+        reads = _READS[self.stage]
+        others = [name for names in _READS.values() for name in names if name not in reads]
+        yield others, f'stage is "{self.stage}"'
+        for names, reason in reversed([*self._idle_beside_others()]):
+            yield [n for n in names if n in reads or n.partition(".")[0] in reads], reason
 
-    def _idle_keys(self) -> Iterator[tuple[list[str], str]]:
+    def _idle_beside_others(self) -> Iterator[tuple[list[str], str]]:
         """Keys that other keys leave with nothing to do."""
         yield from self._idle_in_flight()
         yield from self._idle_in_splat()
@@ -127,7 +122,7 @@ class SprayCase(Parameters):
         if not self.undercoat.thickness:
             yield _keys("undercoat", *_SUBSTANCE, "contact_resistance"), "its thickness is 0"
         if not self.substrate.h:
-            yield ["substrate.air_temperature"], "substrate.h is 0"
+            yield ["substrate.ambient_temperature"], "substrate.h is 0"
         for name, substance in self._substances().items():
             own = [getattr(substance, key) for key in PROPERTY_KEYS]
             if substance.material in RESINS and self.stage in ("coating", "chain"):

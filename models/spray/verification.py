@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import heatline
-from heatline.models.spray import exact
+from heatline.models.spray import references
 from heatline.verification import Comparison
 
 _SHARES, _TEMPERATURES = ("volume_lost", "melted"), ("surface", "centre", "mean")
@@ -37,12 +37,15 @@ def comparisons() -> Iterator[Comparison]:
 
 
 def exact_solutions() -> Iterator[Comparison]:
-    found = _run("particle", exact.SPHERE)
-    for name, value in exact.sphere_temperatures().items():
+    found = _run("particle", references.SPHERE)
+    for name, value in references.sphere_temperatures().items():
         yield Comparison(f"Sphere with constant h: {name}", found[name], value, "exact", 0.1, "K")
-    ours, value = _run("splat", exact.CONTACT)["contact_temperature"], exact.contact_temperature()
+    ours, value = (
+        _run("splat", references.CONTACT)["contact_temperature"],
+        references.contact_temperature(),
+    )
     yield Comparison("Sudden contact of epoxy and alumina", ours, value, "exact", 0.1, "K")
-    ours, value = _run("splat", exact.freezing(0.25))["frozen"], exact.neumann_share()
+    ours, value = _run("splat", references.freezing(0.25))["frozen"], references.neumann_share()
     yield Comparison("Neumann's front, 0.25 K range: share frozen", ours, value, "exact", 0.005)
 
 
@@ -132,7 +135,7 @@ def layers() -> Iterator[Comparison]:
     result = heatline.run("spray/passes", {"time.outputs": ["20 s"]})
     peak, mean = (result.quantities[name] or 0.0 for name in ("max_top_temperature", "mean_cure"))
     yield Comparison("Six passes: max_top_temperature", peak, 616.1, "independent", 1, "K")
-    backs = zip((20, 120), result.history["back_temperature"][1:], (403.7, 380.5), strict=True)
+    backs = zip((20, 120), result.history["rear_temperature"][1:], (403.7, 380.5), strict=True)
     for time, ours, value in backs:
         yield Comparison(f"Six passes: back at {time} s", ours, value, "independent", 1, "K")
     yield cure("Six passes: mean_cure", mean, 0.408)

@@ -2,13 +2,15 @@ import math
 
 import numpy as np
 import pytest
+from mesh_samples import RINGS, script
 
 from heatline import InputError
 from heatline.curves import Curve
 from heatline.fem import Field, Integral, Maximum, Minimum, Probe, Probes, State
 from heatline.fem.functions import lookup, lookup_integral
 from heatline.fem.phase_change import transformed_share
-from heatline.meshes import Layer, graded, grid
+from heatline.meshes import Layer, distribute, graded, grid
+from heatline.meshes.files import read_mesh
 from heatline.parallel import MPI
 from support import python
 
@@ -28,6 +30,18 @@ def test_probes_find_their_cell_at_any_scale(size):
     grid_lines = np.unique(nodes)
     exact = np.interp(points[:, 0], grid_lines, np.sin(9 * grid_lines))
     assert Probes(state, state.u, points * size)() == pytest.approx(exact, abs=1e-9)
+
+
+@pytest.mark.parametrize("scale", [1e-5, 1.0])
+def test_probes_among_triangles_and_in_a_hole(scale):
+    ring = read_mesh(script(RINGS["triangle"]), scale)
+    state = State(distribute(MPI.COMM_SELF, lambda: ring), [Field("u", 1.0)], 2)
+    state.u.x.array[:] = np.sin(9 * state.space.tabulate_dof_coordinates()[:, 0] / scale)
+    corners, shares = ring.points[ring.cells], np.array([0.9, 0.07, 0.03])
+    exact = np.sin(9 * corners[..., 0] / scale) @ shares
+    assert Probes(state, state.u, shares @ corners)() == pytest.approx(exact, abs=1e-9)
+    with pytest.raises(InputError, match="outside the mesh"):
+        Probe(state, state.u, [0.65 * scale] * 2)  # within the bounding box of a cell
 
 
 def test_a_probe_outside_is_refused_by_name():

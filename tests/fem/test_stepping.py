@@ -27,6 +27,7 @@ from heatline.fem import (
     Value,
     solve,
 )
+from heatline.fem.solve import Observer
 from heatline.meshes import Layer, grid
 from heatline.parallel import MPI
 from heatline.schema import Time
@@ -170,3 +171,25 @@ def test_a_suddenly_heated_slab_at_any_scale(length):
     exact = 1 - np.sum(2 * np.sin(odd) / odd * np.exp(-0.3 * odd**2))
     assert solution.quantities["rear"] == pytest.approx(exact, abs=5e-4)
     assert solution.balances["heat"] < 1e-8
+
+
+@pytest.mark.parametrize("step", [None, 0.4])
+def test_steps_land_on_a_schedules_bends(step):
+    state, visited = bar(), []
+    law, _ = tank(state, Curve.through([(0, 1), (0.3333, 2), (0.71, 0)]))
+
+    class Visits(Observer):
+        def stepped(self, loop, solution):
+            visited.append(loop.stepper.time)
+
+    solve(Problem(law), Time(end=1.0, outputs=1, step=step), observer=Visits())
+    assert {0.3333, 0.71} <= {*visited}
+    assert visited[-1] == 1.0
+
+
+def test_a_steady_solve_that_diverges_says_so():
+    state = bar()
+    (u,), (v,) = state.unknowns, state.tests
+    law = Law(state, None, (u**2 + 1) * v * state.dx, {"u": 0.3})
+    with pytest.raises(SolveError, match="No steady state"):
+        solve(Problem(law))

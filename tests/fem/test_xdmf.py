@@ -80,3 +80,16 @@ def test_three_ranks_write_the_same_file():
     (_, one), (_, three) = (with_meshio(f"{name}/fields.xdmf")[2] for name in ("one", "three"))
     for name, values in one.items():
         assert three[name] == pytest.approx(values, abs=1e-3 * np.abs(values).max())
+
+
+def test_a_quadratic_field_is_written_at_the_nodes_and_probed_between_them():
+    case = {
+        "mesh": {"shape": "bar", "size": [1.0], "cells": 2},
+        "materials": {"body": {"conductivity": 1, "source": 200}},
+        "boundaries": {"right": {"temperature": 300}},
+        "probes": {"between": [0.1]},
+    }
+    result = heatline.run("conduction", case, output="out", report=False)
+    ((_, arrays),) = with_meshio("out/fields.xdmf")
+    assert arrays["temperature"] == pytest.approx(400 - 100 * arrays["points"][:, 0] ** 2)
+    assert result.quantities["between_temperature"] == pytest.approx(399)

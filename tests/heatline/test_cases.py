@@ -4,7 +4,7 @@ import pytest
 
 import heatline
 from heatline.casefile import to_toml
-from heatline.cases import parse_setting
+from heatline.keypaths import parse_setting
 from heatline.plugin import find_model, model_names
 
 PRESETS = [

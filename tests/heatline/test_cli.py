@@ -101,20 +101,6 @@ def test_a_failed_solve_keeps_its_output(ranks):
     assert len(Path("out/history.csv").read_text().splitlines()) > 2
 
 
-def test_an_error_on_one_rank_ends_a_users_script():
-    script = """
-import heatline
-from heatline.parallel import MPI
-def trip(stage, done):
-    if MPI.COMM_WORLD.rank == 1:
-        raise RuntimeError("only here")
-heatline.run("press/sealed", progress=trip)
-"""
-    done = python("-c", script, ranks=2, timeout=120)
-    assert done.returncode != 0
-    assert done.stderr.count("RuntimeError: only here") == 1
-
-
 def test_doctor_passes_here_and_names_a_missing_compiler():
     assert cli("doctor").returncode == 0
     done = cli("doctor", env={"CC": "no-such-compiler"})

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import h5py
+import meshio
 import numpy as np
 import pytest
 
@@ -112,6 +113,16 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole():
     assert_same_run("full", "whole")
 
 
+def test_an_edited_case_is_neither_ignored_nor_overwritten():
+    interrupted("press", SMALL, output="broken", report=False)
+    case = Path("broken/case.toml")
+    case.write_text(case.read_text("utf-8").replace("15 mm", "18 mm"), "utf-8")
+    with pytest.raises(heatline.InputError, match="was edited"):
+        heatline.resume("broken")
+    case.rename("mine.toml")
+    assert heatline.resume("broken").case.mat.thickness == 0.015
+
+
 def test_a_damaged_checkpoint_and_an_empty_folder_are_refused():
     interrupted("press", SMALL, output="broken", report=False)
     next(Path("broken/checkpoint").glob("*/part-0.npz")).write_bytes(b"PK\x03\x04")
@@ -140,6 +151,10 @@ def test_a_killed_run_resumes(seed):
     os.killpg(victim.pid, signal.SIGKILL)
     victim.communicate()
     assert victim.returncode == -signal.SIGKILL
+    if Path("killed/fields.xdmf").exists():
+        with meshio.xdmf.TimeSeriesReader("killed/fields.xdmf") as reader:
+            reader.read_points_cells()
+            assert reader.read_data(reader.num_steps - 1)[1]["temperature"].min() > 290
     done = cli("run", "--resume", "killed", env=cold)
     assert done.returncode == 0, done.stderr
     assert Path("killed/report.html").exists()

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from mesh_samples import WALL, WALL_GROUPS, exported, script
 
-from heatline import InputError
+from heatline import InputError, SetupError
 from heatline.meshes import gmsh_session
 from heatline.meshes.files import read_mesh
 from heatline.meshes.geo_script import Script
@@ -104,3 +104,10 @@ def test_an_endless_script_is_stopped(monkeypatch):
     monkeypatch.setenv("HEATLINE_MESHING_SECONDS", "1")
     with pytest.raises(InputError, match="had not finished after 1 s"):
         read_mesh(script("For i In {0:1e15}\nx = i;\nEndFor\n"))
+
+
+def test_a_worker_without_gmshs_libraries_names_the_system_packages(monkeypatch):
+    Path("gmsh.py").write_text("raise OSError('libGLU.so.1: cannot open shared object file')")
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    with pytest.raises(SetupError, match="apt-get install libglu1-mesa"):
+        read_mesh(script(WALL))

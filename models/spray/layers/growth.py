@@ -10,7 +10,7 @@ import ufl
 from heatline.fem import Expr, State
 from heatline.fem.state import Form
 from heatline.models.spray.layers.stack import Stack
-from heatline.parallel import largest
+from heatline.parallel import smallest
 
 
 class Growth:
@@ -36,7 +36,7 @@ class Growth:
             self._stack.top(passes - 1) if passes else -np.inf
         )
         misses = np.abs(self._node_heights - self.height)
-        nearest = -largest(self._state.domain.comm, -float(misses.min(initial=np.inf)))
+        nearest = smallest(self._state.domain.comm, float(misses.min(initial=np.inf)))
         self._surface_node.x.array[:] = misses == nearest
 
     def on_top(self, integrand: Expr) -> Form:

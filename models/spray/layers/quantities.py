@@ -17,24 +17,13 @@ from heatline.fem import (
     Problem,
     Quantity,
     State,
+    Trace,
     Value,
 )
 from heatline.fem.phase_change import transformed_share
-from heatline.fem.quantities import Followed
-from heatline.fem.tracks import Track
 from heatline.models.spray.layers.weak_form import Layers
 
 PROFILE_POINTS = 121
-
-
-class Trace(Followed):
-    """The monitor after every step, for plots: a pass's peak is far shorter than an output step."""
-
-    def follow(self, track: Track) -> None:
-        self.memory.setdefault("points", []).append(track.samples[-1])
-
-    def results(self) -> dict[str, float | None]:
-        return {}
 
 
 def traces(problem: Problem) -> dict[str, np.ndarray]:
@@ -55,7 +44,7 @@ def _problem(law: Law, layers: Layers, quantities: list[Quantity], fields: list[
     """Adds the temperature field, and profiles through the deposit that end at its surface."""
     state, growth = law.state, layers.growth
     heights = np.linspace(0, layers.stack.deposit.thickness, PROFILE_POINTS)
-    profiles = {"temperature": layers.T} | ({} if layers.X is None else {"cure": layers.X})
+    profiles = {"temperature": layers.T} | ({} if layers.α is None else {"cure": layers.α})
     samples = {"height": lambda: heights}
     for name, expr in profiles.items():
         probes = Probes(state, expr, _on_axis(state, heights), "deposit")
@@ -88,7 +77,7 @@ def splat_problem(law: Law, layers: Layers, cooled: float) -> Problem:
 
 
 def coating_problem(law: Law, layers: Layers, threshold: float) -> Problem:
-    state, T, X, stack, growth = law.state, layers.T, layers.X, layers.stack, layers.growth
+    state, T, α, stack, growth = law.state, layers.T, layers.α, layers.stack, layers.growth
     top, middle = Integral(growth.on_top(T)), _probe(state, T, stack.deposit.thickness / 2)
     back = _probe(state, T, -stack.depth)
 
@@ -101,20 +90,20 @@ def coating_problem(law: Law, layers: Layers, threshold: float) -> Problem:
         Value("top_temperature", top),
         Value("middle_temperature", middle),
         Value("interface_temperature", _probe(state, T, 0.0, "deposit")),
-        Value("back_temperature", back),
+        Value("rear_temperature", back),
         Trace("top", top),
         Trace("mid-depth", middle),
         Trace("back of the substrate", back),
         Value("coating_thickness", lambda: max(growth.height, 0.0)),
     ]
     fields = [Output("laid", growth.laid, per_cell=True)] if len(stack.landings) > 1 else []
-    if X is None:
+    if α is None:
         quantities.append(Value("mean_cure", lambda: 0.0))
     else:
-        cured = Integral(X * state.dx("deposit", lumped=True))
+        cured = Integral(α * state.dx("deposit", lumped=True))
         quantities += [
             Value("mean_cure", lambda: cured() / growth.height if growth.passes else 0.0),
-            Value("interface_cure", _probe(state, X, 0.0, "deposit")),
+            Value("interface_cure", _probe(state, α, 0.0, "deposit")),
         ]
-        fields.append(Output("cure", X, per_cell=True))
+        fields.append(Output("cure", α, per_cell=True))
     return _problem(law, layers, quantities, fields)

@@ -1,7 +1,7 @@
 """Heat and cure in a stack of layers:
 
-    ∂(H(T) + ρ ΔH (1 - X))/∂t = ∇·(k ∇T)
-    ∂θ/∂t = A exp(-E/RT),   X = X(θ)            in a deposit that cures
+    ∂(H(T) + ρ ΔH (1 - α))/∂t = ∇·(k ∇T)
+    ∂θ/∂t = A exp(-E/RT),   α = α(θ)            in a deposit that cures
 
 with h (T_air - T) into both faces, and h_jet(t) (T_jet - T) into the top. Volume integrals use
 the vertex rule, so that the jump in temperature under a new layer cannot overshoot.
@@ -37,12 +37,12 @@ class Resin:
 
 @dataclass(frozen=True)
 class Layers:
-    """The stack's expressions. X is None if nothing cures."""
+    """The stack's expressions. α is None if nothing cures."""
 
     stack: Stack
     growth: Growth
     T: Expr
-    X: Expr | None
+    α: Expr | None
 
 
 def passing_jet(state: State, passes: Passes) -> Expr:
@@ -86,7 +86,7 @@ def layers_law(
         -dot(thermal(slab.properties).heat_flux(state, T), grad(v)) * dx(*names)
         for slab, names in regions.items()
     )
-    air = convection(T, *state.constant([substrate.h, substrate.air_temperature]))
+    air = convection(T, *state.constant([substrate.h, substrate.ambient_temperature]))
     jet = convection(T, passing_jet(state, passes), state.constant(passes.jet_temperature))
     back = state.ds("back")
     residual -= growth.on_top((air + jet) * v) + air * v * back
@@ -94,14 +94,14 @@ def layers_law(
 
     arriving = state.by_region({n: s.temperature for s, names in regions.items() for n in names})
     brought = heat(arriving, growth.fresh)
-    X = None
+    α = None
     if resin:
         θ, w = state.unknowns[-1], state.tests[-1]
-        X = resin.kinetics.cure_after(state, θ)
+        α = resin.kinetics.cure_after(state, θ)
         unreacted = growth.laid * state.constant(deposit.properties.density * resin.heat)
-        storage += unreacted * (1 - X) * v * dx("deposit") + θ * w * dx
+        storage += unreacted * (1 - α) * v * dx("deposit") + θ * w * dx
         residual -= growth.laid * resin.kinetics.rate_constant(state, T) * w * dx("deposit")
-        stored += unreacted * (1 - X) * dx("deposit")
+        stored += unreacted * (1 - α) * dx("deposit")
         brought += unreacted * growth.fresh * dx("deposit")
 
     settle = Blend(state, "temperature", lambda T: heat(T, v), T + growth.fresh * (arriving - T))
@@ -120,4 +120,4 @@ def layers_law(
     actions = [Action(t, partial(land, n)) for n, t in enumerate(stack.landings, start=1)]
     balance = Balance("energy", stored, gains)
     law = Law(state, storage, residual, balances=[balance], actions=actions)
-    return law, Layers(stack, growth, T, X)
+    return law, Layers(stack, growth, T, α)

@@ -17,6 +17,6 @@ def _radii(steps: np.ndarray) -> np.ndarray:
     return 1 - np.interp(1 - steps, cells_above / cells_above[-1], depth)
 
 
-def unit_sphere(comm: Comm, cells: int, refine: int) -> Domain:
+def sphere_domain(comm: Comm, cells: int, refine: int) -> Domain:
     radius = [Layer(1.0, cells, _radii, "particle")]
     return grid(comm, [radius], {"surface": "x+"}, refine=refine, geometry="spherical")

@@ -6,6 +6,8 @@ import openpyxl
 import pytest
 
 import heatline
+from heatline.plugin import Reported
+from heatline.studies.measurements import read_measurements
 from heatline.tables import write_table
 from support import ROOT, cli
 
@@ -116,3 +118,10 @@ def test_data_that_cannot_be_matched_name_the_cause(header, cause):
     Path("log.csv").write_text(write_table(header, [[1, 20], [2, 30], [3, 40]]), "utf-8")
     with pytest.raises(heatline.InputError, match=cause):
         heatline.fit("packing/tablet", "log.csv", ["tablet.diffusivity"])
+
+
+def test_a_column_of_labels_named_like_a_table_sets_no_key():
+    Path("runs.csv").write_text("Mat,mat.density,core_temperature [K]\nA,500,340\nB,600,330\n")
+    described = {"core_temperature": Reported("", "°C")}
+    found = read_measurements(Path("runs.csv"), heatline.load("press"), described, {})
+    assert found.experiments == [{"mat.density": 500}, {"mat.density": 600}]

@@ -5,6 +5,7 @@ import signal
 from pathlib import Path
 
 import pytest
+from petsc4py import PETSc
 
 import heatline
 from heatline.studies import trials
@@ -64,6 +65,8 @@ def test_a_table_of_cases(text):
         ({"mat.thickness": "1kg,2kg"}, "does not convert"),
         ({"mat.thickness": "1,5 mm"}, "semicolons"),
         ({"mat.thickness": "1mm:2mm"}, "START:STOP:COUNT"),
+        ({"resin.gel_time": "1:2min:3"}, "both ends with their unit"),
+        ({"mat.density": [500], '"mat".density': [600]}, "varied twice"),
         ({"mat.thickness": "1mm:2mm:9999", "mat.density": "500:600:9999"}, "1 to 100,000"),
     ],
 )
@@ -71,6 +74,33 @@ def test_refusals(vary, cause):
     with pytest.raises(heatline.InputError, match=cause):
         heatline.sweep("press/sealed", vary, output="out")
     assert not Path("out").exists()
+
+
+def test_rows_without_a_number_are_cases_too():
+    Path("cases.csv").write_text("Plan 7\nmat.air,mat.density\nfalse,\ntrue,500\nfalse,600 kg/m3\n")
+    study = heatline.sweep("press/sealed", {"resin.order": 2}, QUICK, table="cases.csv")
+    found = [(case["keys"]["mat.air"], case["keys"]["mat.density"]) for case in study["cases"]]
+    assert found == [("false", ""), ("true", 500), ("false", 600)]
+    with pytest.raises(heatline.InputError, match="varied twice"):
+        heatline.sweep("press/sealed", {"mat.density": [700]}, table="cases.csv")
+
+
+def test_a_wrong_group_costs_no_earlier_results():
+    heatline.sweep("press/sealed", {"mat.density": 500}, QUICK, output="out", report=False)
+    with pytest.raises(heatline.InputError, match="--group"):
+        heatline.sweep("press/sealed", {"mat.density": 600}, output="out", force=True, group=2)
+    assert rows_of("out")[0]["mat.density [kg/m³]"] == "500"
+
+
+def test_limits_on_a_users_own_names_are_checked(monkeypatch):
+    vary = {"materials.body.conductivity": [50, 60, 70]}
+    study = heatline.sweep("conduction", vary, limits=["targte_temperature <= 30 C"])
+    assert "Did you mean 'target_temperature'" in study.warnings[0]
+    attempt, attempts = trials.attempt, []
+    monkeypatch.setattr(trials, "attempt", lambda *given: attempts.append(1) or attempt(*given))
+    with pytest.raises(heatline.InputError, match="In the limit"):
+        heatline.sweep("conduction", vary, limits=["target_temperature <= 30 kg"])
+    assert len(attempts) == 1
 
 
 @pytest.mark.parametrize("group", [1, 2])
@@ -104,6 +134,13 @@ def test_an_interrupted_sweep_resumes(monkeypatch, by_the_same_call):
     with pytest.raises(heatline.HeatlineError, match="sweep --resume out"):
         sweep()
     assert [row["status"] for row in rows_of("out")] == ["done", "done", "not run", "not run"]
+    with pytest.raises(heatline.InputError, match="sweep --resume out"):
+        heatline.resume("out")
+    written = Path("out/case.toml").read_text("utf-8")
+    Path("out/case.toml").write_text(written.replace("15 mm", "18 mm"), "utf-8")
+    with pytest.raises(heatline.InputError, match="was edited"):
+        heatline.resume_sweep("out")
+    Path("out/case.toml").write_text(written, "utf-8")
     sweep() if by_the_same_call else heatline.resume_sweep("out")
     assert attempts == [500, 550, 600, 600, 650]
     assert [row["status"] for row in rows_of("out")] == ["done"] * 4
@@ -121,6 +158,21 @@ def test_a_sweep_keeps_no_mesh_alive():
     study = heatline.sweep("press/sealed", {"mat.density": "500:600:10"}, QUICK)
     assert len(study["cases"]) == 10
     assert meshes() <= before + 1
+
+
+def test_a_run_releases_its_petsc_objects_itself():
+    def alive():
+        kinds = (PETSc.SNES, PETSc.KSP, PETSc.Mat)
+        return sum(type(thing) in kinds and bool(thing.handle) for thing in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        kept = heatline.run("press/sealed", QUICK)
+        assert (alive(), kept.status) == (before, "done")
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("count", [20, pytest.param(300, marks=pytest.mark.slow)])

@@ -230,7 +230,7 @@ def test_every_key_changes_a_result_or_is_refused():
         "short.vtu", [*points[:2], [2, 0, 0]], [("line", [[0, 1], [1, 2]])], cell_data=data
     )
     wax = {"conductivity": 1, "anisotropy": [2], "density": 900, "heat_capacity": 2000}
-    wax |= {"source": 1e4, "latent_heat": 1e4, "solidus": 300, "liquidus": 310}
+    wax |= {"source": 1e4, "melting_heat": 1e4, "melting_start": 300, "melting_end": 310}
     air = {"h": 10, "emissivity": 0.5, "ambient": 400, "amplitude": 10, "period": 900}
     melting = {
         "mesh": {"shape": "bar", "size": [0.02], "origin": [0.1], "cells": 2},
@@ -252,7 +252,7 @@ def test_the_manuals_case_runs():
     exported(WALL + groups.replace("hot", "base"), "part.msh")
     script("time [min],base [°C]\n0,20\n2,90", "logger.csv")
     result = heatline.run(script(text, "part.toml"), {"degree": 1}, output="out")
-    assert result.quantities["melted_fraction"] == pytest.approx(1)
+    assert result.quantities["melted"] == pytest.approx(1)
     assert result.quantities["joint_temperature"] == pytest.approx(273.15 + 90, abs=0.1)
     assert result.balances["energy"] < 1e-6
     assert "Melting" in Path("out/report.html").read_text()

@@ -135,12 +135,16 @@ def test_sharp_fronts_are_followed_in_any_material(seed):
     """Against the quasi-steady front, which small sensible heat can only hold back."""
     random = np.random.default_rng(seed)
     k, drive, side = 10 ** random.uniform(-1, 2), random.uniform(10, 30), random.choice([-1, 1])
-    material = {"conductivity": k, "density": 1000, "heat_capacity": 1000, "latent_heat": 3e5}
-    material |= {"solidus": 599.95, "liquidus": 600.05, "initial_temperature": 600 - 0.1 * side}
+    material = {"conductivity": k, "density": 1000, "heat_capacity": 1000, "melting_heat": 3e5}
+    material |= {
+        "melting_start": 599.95,
+        "melting_end": 600.05,
+        "initial_temperature": 600 - 0.1 * side,
+    }
     mesh, end = {"shape": "bar", "size": [1], "cells": 30}, 3e8 * 0.5**2 / (2 * k * drive)
     held = {"left": {"temperature": 600 + side * drive}}
     result = solve(mesh, {"body": material}, held, degree=1 + seed % 2, time={"end": end})
-    melted = result.quantities["melted_fraction"]
+    melted = result.quantities["melted"]
     assert 0.48 < (melted if side > 0 else 1 - melted) < 0.505
     assert result.balances["energy"] < 1e-6
 
@@ -154,3 +158,27 @@ def test_other_numbers_compile_nothing():
         before = jit.compilations
         assert heatline.run(f"conduction/{preset}", changes).quantities != usual
         assert jit.compilations == before
+
+
+@pytest.mark.parametrize("method", ["direct", "iterative"])
+def test_a_cube_of_ten_micrometres_is_solved_like_one_of_ten_centimetres(method):
+    def rise(side):
+        case = {"mesh.size": [side] * 3, "mesh.cells": 6, "probes.centre": [side / 2] * 3}
+        case |= {"materials.body.source": 1e3 / side**2, "solver.method": method}
+        return heatline.run("conduction/box", case).quantities["centre_temperature"] - 293.15
+
+    assert rise(1e-5) == pytest.approx(rise(0.1), rel=1e-7)
+    assert rise(1e-5) == pytest.approx(56.2, rel=0.06)  # the series solution
+
+
+def test_a_spheres_totals_are_in_watts():
+    case = {
+        "mesh": {"shape": "bar", "size": [0.05], "geometry": "spherical"},
+        "materials": {"body": {"conductivity": 2, "source": 1e5}},
+        "boundaries": {"right": {"temperature": 300}},
+    }
+    result, power = heatline.run("conduction", case), 1e5 * 4 / 3 * np.pi * 0.05**3
+    flows = [result.quantities[name] for name in ("source_power", "right_heat_flow")]
+    assert flows == pytest.approx([power, -power])
+    assert result.summary()["quantities"]["source_power"]["unit"] == "W"
+    assert result.quantities["mean_temperature"] == pytest.approx(300 + 1e5 * 0.05**2 / 30)

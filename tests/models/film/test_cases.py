@@ -80,7 +80,6 @@ def test_a_written_case_reads_back_the_same(preset, keys, tmp_path):
     assert heatline.load(tmp_path / "case.toml").model_dump() == case.model_dump()
 
 
-@pytest.mark.slow
 def test_every_key_changes_a_result_or_is_refused():
     quick = {"mesh.film": 4, "time.outputs": 1, "time.tolerance": 0.01}
     layered = quick | {"mesh.substrate": 1}
@@ -93,7 +92,7 @@ def test_every_key_changes_a_result_or_is_refused():
         ("film/skin", quick | {"time.end": 4}),
         ("film/skin", quick | {"section": {"width": 2e-5, "bead_height": 0.2, "bead_width": 1e-5}}),
     ]
-    variants[-1][1]["mesh.across"] = 2
+    variants[-1][1]["mesh.along"] = 2
     values = {"solvent.molar_mass": 0.05, "solvent.air_diffusivity": 2e-5}
     values |= {"solvent.antoine": [10.2, 1600, -46], "defects.gas_pressure": "95 kPa"}
     assert key_faults(variants, values) == []

@@ -62,7 +62,7 @@ def test_defects_are_found_between_output_times():
 
 def test_dew_forms_just_above_the_critical_humidity():
     def at(humidity):
-        return heatline.run("film/lacquer", COARSE | {"room.humidity": humidity}).quantities
+        return heatline.run("film/lacquer", COARSE | {"ambient.humidity": humidity}).quantities
 
     critical = at(0.5)["critical_humidity"]
     drier, damper = at(critical - 0.002), at(critical + 0.002)
@@ -121,7 +121,7 @@ def test_other_numbers_compile_nothing():
     heatline.run("film/web", COARSE)
     before = jit.compilations
     others = {"solvent.name": "MEK", "film.shrinks": False, "film.thickness": 2e-5}
-    others |= {"polymer.chi": 0.1, "diffusivity.activation_energy": 2e3, "room.pressure": 9e4}
+    others |= {"polymer.chi": 0.1, "diffusivity.activation_energy": 2e3, "ambient.pressure": 9e4}
     heatline.run("film/web", COARSE | others | {"zone": [zone(3, 330, 7, end_temperature=350)]})
     assert jit.compilations == before
 

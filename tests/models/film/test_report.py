@@ -21,7 +21,7 @@ def drawn(result):
 
 
 def test_the_bead_is_found_to_boil_in_the_last_zone():
-    result = heatline.run("film/edge-bead", COARSE | {"mesh.across": 8})
+    result = heatline.run("film/edge-bead", COARSE | {"mesh.along": 8})
     boiling = answers(result)["Will it boil and blister?"]
     assert boiling.verdict == "bad"
     assert "in zone 3" in boiling.answer
@@ -33,7 +33,7 @@ def test_the_bead_is_found_to_boil_in_the_last_zone():
 
 def test_the_lacquer_skins_and_blooms_only_in_a_damp_room():
     usual, damp = (
-        answers(heatline.run("film/lacquer", COARSE | {"room.humidity": humidity}))
+        answers(heatline.run("film/lacquer", COARSE | {"ambient.humidity": humidity}))
         for humidity in (0.5, 0.9)
     )
     assert usual["Will it boil and blister?"].verdict == "good"

@@ -11,7 +11,7 @@ COLUMN = {"mesh.film": 12, "mesh.substrate": 2, "time.outputs": 3, "time.toleran
 
 def test_distant_columns_dry_like_lone_films():
     section = {"width": 4.0, "h_factor": [[0, 0.5], [4, 1]], "thickness_factor": [[0, 1], [4, 0.8]]}
-    wide = heatline.run("film/web", COLUMN | {"section": section, "mesh.across": 2}).history
+    wide = heatline.run("film/web", COLUMN | {"section": section, "mesh.along": 2}).history
     halved = {f"zone.{n}.h": h / 2 for n, h in ((1, 25), (2, 50), (3, 80))}
     for side, keys in (("edge", halved), ("inner", {"film.thickness": 120e-6})):
         lone = heatline.run("film/web", COLUMN | keys).history
@@ -23,7 +23,7 @@ def test_an_open_side_dries_a_shrinking_film_through_its_real_height():
     """A well-mixed strip of width w loses solvent through top and side as 1 + thickness / w."""
     keys = {"film.shrinks": True, "solvent.latent_heat": 0, "mesh.film": 4, "time.end": 1e-3}
     flat = heatline.run("film/published", keys).quantities
-    section = {"section": {"width": 2e-6, "edge": "open"}, "mesh.across": 4}
+    section = {"section": {"width": 2e-6, "edge": "open"}, "mesh.along": 4}
     strip = heatline.run("film/published", keys | section).quantities
     assert (1 - strip["solvent_left"]) / (1 - flat["solvent_left"]) == pytest.approx(1.5, rel=2e-3)
 
@@ -44,7 +44,7 @@ def test_solvent_spreads_sideways_in_a_shrinking_film_with_the_mutual_diffusivit
 
 def test_a_boards_edge_dries_first_and_far_from_it_nothing_changes():
     keys = {"mesh.film": 8, "mesh.substrate": 8, "time.end": 400, "time.tolerance": 1e-3}
-    board = heatline.run("film/board-edge", keys | {"mesh.across": 12})
+    board = heatline.run("film/board-edge", keys | {"mesh.along": 12})
     flat = heatline.run("film/lacquer-factory", keys).quantities
     found = board.quantities
     assert found["inner_solvent_left"] == pytest.approx(flat["solvent_left"], rel=2e-3)
@@ -56,7 +56,7 @@ def test_a_boards_edge_dries_first_and_far_from_it_nothing_changes():
 
 @pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_ranks_agree(ranks):
-    keys = {"mesh.film": 16, "mesh.across": 12, "time.outputs": 3}
+    keys = {"mesh.film": 16, "mesh.along": 12, "time.outputs": 3}
     serial = heatline.run("film/edge-bead", keys).quantities
     settings = [word for name, value in keys.items() for word in ("--set", f"{name}={value}")]
     parallel = summary_of("film/edge-bead", *settings, ranks=ranks, timeout=200)

@@ -23,7 +23,7 @@ TRIALS = {
     "reflector.width": "100 mm",
     "reflector.length": "150 mm",
     "ambient.speed": "3 m/s",
-    "ambient.heat_transfer": 30,
+    "ambient.h": 30,
     "line.speed": "20 m/min",
 }
 READING_KEYS = ("spectrum", "wavelengths", "column", "wavelength_unit", "reflectance_unit")
@@ -33,7 +33,7 @@ def test_each_key_changes_a_result_or_is_refused():
     line = {"lamps.banks": BANKS, "line.width": 0.1, "lamps.length": 0.12, "line.margin": 0.05}
     line |= {"line.method": "following", "reflector.height": 0.07, "reflector.width": 0.2}
     variants = [
-        ("furnace/column", QUICK | {"ambient.heat_transfer": 10}),
+        ("furnace/column", QUICK | {"ambient.h": 10}),
         ("furnace/section", QUICK),
         ("furnace/coil", QUICK | line | {"rays.count": 64, "mesh.size": 0.05}),
     ]

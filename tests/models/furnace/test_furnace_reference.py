@@ -9,7 +9,7 @@ from heatline.models.furnace.verification import STEEL_HEAT_CAPACITY, comparison
 from heatline.verification import failures
 from support import observed_orders, summary_of, values
 
-LOSSLESS = {"paint.emissivity": 0, "steel.emissivity": 0, "ambient.heat_transfer": 0}
+LOSSLESS = {"paint.emissivity": 0, "steel.emissivity": 0, "ambient.h": 0}
 CAPACITY = 7854 * 434 * 0.85e-3 + 1400 * 1500 * 15e-6  # J/(m² K)
 SHORT_LINE = {
     "line.speed": "10 m/min",

@@ -28,7 +28,7 @@ def test_the_saved_case_and_the_saved_packing_repeat_the_run(tmp_path):
     each = table.column("conductivity").numbers()
     found = first.quantities
     interval = stats.ttest_1samp(each, 0).confidence_interval()
-    assert found["conductivity"] + found["conductivity_margin"] == pytest.approx(interval.high)
+    assert found["conductivity"] + found["conductivity_confidence"] == pytest.approx(interval.high)
     assert each[found["median_seed"] - 1] == np.median(each)
     again = heatline.run("packing", WINDOW | {"packing.file": "out/packing.csv"}).quantities
     assert again["conductivity"] == pytest.approx(np.median(each), rel=1e-3)

@@ -4,12 +4,12 @@ from scipy.stats import norm
 
 import heatline
 from heatline.models.packing import laws
-from heatline.models.packing.deposition import Recipe, deposit
+from heatline.models.packing.deposit.deposition import Recipe, deposit
+from heatline.models.packing.deposit.sizes import Sizes, read_size_table
 from heatline.models.packing.geometry import BINDER, PIGMENT
-from heatline.models.packing.sizes import Sizes, read_size_table
 
 K = (0.025, 0.21, 2.7)
-FINES = {"pigment.spread": 1.25, "packing.width": "2 um", "coat.weight": "4 g/m2"}
+FINES = {"pigment.log_spread": 1.25, "packing.width": "2 um", "coat.weight": "4 g/m2"}
 
 
 def settled(keys, seed=1):

@@ -5,13 +5,14 @@ import heatline
 from heatline import SolveError
 from heatline.fem.cellwise import cell_integrals
 from heatline.job import Job
-from heatline.models.packing import model, weak_form
-from heatline.models.packing.bounds import IN_PLANE, THROUGH, Conduction, bracketed
-from heatline.models.packing.conics import ConicMesh
+from heatline.models.packing import model
+from heatline.models.packing.direct import weak_form
+from heatline.models.packing.direct.bounds import IN_PLANE, THROUGH, Conduction, bracketed
+from heatline.models.packing.direct.conics import ConicMesh
+from heatline.models.packing.direct.mesh import curved_mesh
+from heatline.models.packing.direct.outline import Arrangement
 from heatline.models.packing.geometry import BINDER, PIGMENT, Packing, Window
-from heatline.models.packing.mesh import curved_mesh
-from heatline.models.packing.micrograph import rendered
-from heatline.models.packing.outline import Arrangement
+from heatline.models.packing.image.micrograph import rendered
 from heatline.parallel import MPI
 from heatline.result import Result
 

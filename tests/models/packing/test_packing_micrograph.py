@@ -6,10 +6,10 @@ from PIL import Image
 from scipy import ndimage, stats
 
 import heatline
-from heatline.models.packing import segmentation
-from heatline.models.packing.deposition import Recipe, deposit
+from heatline.models.packing.deposit.deposition import Recipe, deposit
 from heatline.models.packing.geometry import Window
-from heatline.models.packing.micrograph import rendered
+from heatline.models.packing.image import segmentation
+from heatline.models.packing.image.micrograph import rendered
 
 GREYS, K = np.array([40, 120, 200], dtype=np.uint8), np.array([0.025, 0.21, 2.7])
 

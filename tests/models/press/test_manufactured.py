@@ -9,7 +9,7 @@ import heatline
 from heatline.fem import Fixed, Integral, Law, Problem, State, solve
 from heatline.meshes import Layer, grid
 from heatline.models.press.laws import Laws
-from heatline.models.press.weak_form import FIELDS, Mat
+from heatline.models.press.weak_form import FIELDS, PorousMat
 from heatline.parallel import MPI
 from heatline.schema import Time
 from support import observed_orders
@@ -28,7 +28,10 @@ def manufactured(cells, time):
     hump = ufl.cos(r / RADIUS) * ufl.sin(1 + 2 * z / HEIGHT) * ufl.cos(t / 4)
     exact = (360 + 6 * hump, 1e5 + 2e3 * hump, 0.6 - 0.05 * hump)
 
-    mat, truth = Mat(state, CASE, Laws(), state.unknowns), Mat(state, CASE, Laws(), exact, False)
+    mat, truth = (
+        PorousMat(state, CASE, Laws(), state.unknowns),
+        PorousMat(state, CASE, Laws(), exact, False),
+    )
     storage = residual = 0
     for name, v in zip(BALANCES, state.tests, strict=True):
         storage += getattr(mat.stored, name) * v * dx

@@ -107,7 +107,6 @@ CURE = {"cure.prefactor": 1e7, "cure.activation_energy": 7e4, "cure.heat": 5e4}
 SIEVE = {"powder.sieve": [[0, 0], [4e-5, 1], [9e-5, 0]], "powder.basis": "retained"}
 
 
-@pytest.mark.slow
 def test_every_key_changes_a_result_or_is_refused():
     variants = [
         ("particle", {}),

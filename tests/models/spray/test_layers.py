@@ -69,7 +69,7 @@ def test_sealed_passes_end_at_the_temperature_that_their_heat_and_cure_give():
     coat, base = EPOXY * 300e-6, STEEL * 1e-3 + 3900 * 1242 * 100e-6
     mixed = (coat * (600 + 58e3 / 1300) + base * 450) / (coat + base)
     assert result.quantities["mean_cure"] == pytest.approx(1)
-    assert result.quantities["back_temperature"] == pytest.approx(mixed, abs=1e-3)
+    assert result.quantities["rear_temperature"] == pytest.approx(mixed, abs=1e-3)
     assert result.balances["energy"] < 1e-6
 
 
@@ -80,7 +80,7 @@ def test_no_long_step_passes_over_the_jet():
     found = heatline.run("spray/passes", case | SEALED | {"refine": -2}).quantities
     exposure = 3 * 300 * 0.15 * math.sqrt(2 * math.pi) / (STEEL * 1e-3)
     rise = (1500 - 373) * -math.expm1(-exposure)
-    assert found["back_temperature"] - 373 == pytest.approx(rise, rel=5e-3)
+    assert found["rear_temperature"] - 373 == pytest.approx(rise, rel=5e-3)
 
 
 def test_a_coat_grows_pass_by_pass_without_overshoot():
@@ -122,7 +122,7 @@ def test_a_chain_carries_the_particles_mass_and_heat_into_the_coat():
     mass, steel = 1040 * 50 * found["splat_thickness"], STEEL * 1e-3
     # The enthalpy counts from the powder's 300 K; the coat ends up solid.
     final = 300 + (mass * found["impact_enthalpy"] + steel * 38) / (mass * 2328 + steel)
-    assert found["back_temperature"] == pytest.approx(final, abs=1e-3)
+    assert found["rear_temperature"] == pytest.approx(final, abs=1e-3)
     assert result.stages["splat"].history["splat_temperature"][0] == pytest.approx(
         found["impact_temperature"]
     )

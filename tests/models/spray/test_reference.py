@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import heatline
-from heatline.models.spray import exact, verification
+from heatline.models.spray import references, verification
 from heatline.verification import failures
 from support import observed_orders
 
@@ -14,8 +14,10 @@ def test_every_reference_value_is_met():
 
 
 def test_the_sphere_converges_to_its_series_at_second_order():
-    runs = [heatline.run("spray", exact.SPHERE | TIGHT, refine=r).quantities for r in (-2, -1, 0)]
-    for name, value in exact.sphere_temperatures().items():
+    runs = [
+        heatline.run("spray", references.SPHERE | TIGHT, refine=r).quantities for r in (-2, -1, 0)
+    ]
+    for name, value in references.sphere_temperatures().items():
         orders = observed_orders([abs(found[name] - value) for found in runs])
         # At the centre, where the weight r² vanishes, linear elements give h² log h.
         assert orders == pytest.approx(1.8 if name.startswith("centre") else 2, abs=0.12)
@@ -24,18 +26,18 @@ def test_the_sphere_converges_to_its_series_at_second_order():
 def test_sudden_contact_converges_at_second_order():
     errors = []
     for refine in (-2, -1, 0):
-        result = heatline.run("spray/splat", exact.CONTACT | TIGHT, refine=refine)
+        result = heatline.run("spray/splat", references.CONTACT | TIGHT, refine=refine)
         heights, profile = (result.samples[name][-1] for name in ("height", "temperature"))
-        meeting = result.quantities["contact_temperature"] - exact.contact_temperature()
-        errors.append([abs(meeting), np.linalg.norm(profile - exact.contact_profile(heights))])
+        meeting = result.quantities["contact_temperature"] - references.contact_temperature()
+        errors.append([abs(meeting), np.linalg.norm(profile - references.contact_profile(heights))])
     assert observed_orders(errors) == pytest.approx(2, abs=0.1)
 
 
 def test_the_front_converges_to_neumanns_between_first_and_second_order():
     errors = []
     for refine in (-3, -2, -1):
-        case = exact.freezing(0.25) | {"time.outputs": 200}
+        case = references.freezing(0.25) | {"time.outputs": 200}
         history = heatline.run("spray/splat", case, refine=refine).history
-        front = exact.neumann_share() * np.sqrt(history["time"] / history["time"][-1])
+        front = references.neumann_share() * np.sqrt(history["time"] / history["time"][-1])
         errors.append(np.linalg.norm((history["frozen"] - front)[50:]))
     assert all(1 < order < 2.2 for order in observed_orders(errors))

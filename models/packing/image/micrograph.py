@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
 from heatline.errors import InputError
-from heatline.models.packing import segmentation
+from heatline.models.packing.direct.outline import Outline
 from heatline.models.packing.geometry import PHASES, Array, Indices, Packing, Window
-from heatline.models.packing.outline import Outline
+from heatline.models.packing.image import segmentation
 from heatline.models.packing.parameters import Micrograph
 from heatline.textfiles import read_bytes
 

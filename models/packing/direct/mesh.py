@@ -16,10 +16,10 @@ from scipy.spatial import KDTree
 
 from heatline.errors import SolveError
 from heatline.meshes import gmsh_session
-from heatline.models.packing.conics import EDGES, ConicMesh
-from heatline.models.packing.flips import completed
+from heatline.models.packing.direct.conics import EDGES, ConicMesh
+from heatline.models.packing.direct.flips import completed
+from heatline.models.packing.direct.outline import Outline, pairs_within
 from heatline.models.packing.geometry import Array, Indices, cross, lengths
-from heatline.models.packing.outline import Outline, pairs_within
 
 SOUND = 0.1  # the least `ConicMesh.soundness` accepted; the margin keeps quadrature accurate
 _WIDEST_TURN = 1.1  # radians

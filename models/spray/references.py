@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from heatline.models.physics.exact import neumann_front
+
 type Overrides = dict[str, Any]
 
 # A PA11 sphere in a gas at 400 K, too cold to melt it, with Bi = 2 and Fo = 0.2 at the end.
@@ -73,5 +75,4 @@ def freezing(melting_range: float) -> Overrides:
 
 def neumann_share() -> float:
     """How much of that melt is frozen at the end, by Neumann's solution."""
-    λ = brentq(lambda λ: λ * math.exp(λ**2) * math.erf(λ) - 1 / math.sqrt(math.pi), 0, 2)
-    return 2 * λ * math.sqrt(0.30 / (1670 * 1300) * _FREEZING_TIME) / 5e-6
+    return neumann_front(1.0, 0.30 / (1670 * 1300), _FREEZING_TIME) / 5e-6

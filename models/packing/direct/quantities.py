@@ -5,7 +5,7 @@ import ufl
 from heatline.fem import Output, Problem
 from heatline.fem.cellwise import cell_integrals
 from heatline.job import Job
-from heatline.models.packing.bounds import Conduction
+from heatline.models.packing.direct.bounds import Conduction
 
 TOP_TEMPERATURE = 293.15  # K; the bottom is one kelvin warmer
 

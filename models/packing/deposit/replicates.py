@@ -7,9 +7,9 @@ import numpy as np
 from scipy import stats
 
 from heatline.job import Job
-from heatline.models.packing import deposition
-from heatline.models.packing.bounds import check_cells
-from heatline.models.packing.deposition import Recipe, deposit
+from heatline.models.packing.deposit import deposition
+from heatline.models.packing.deposit.deposition import Recipe, deposit
+from heatline.models.packing.direct.bounds import check_cells
 from heatline.models.packing.laws import Laws
 from heatline.models.packing.parameters import PackingCase
 from heatline.models.packing.samples import CELLS_PER_DISC, Sample, lumped_sample
@@ -82,7 +82,7 @@ def means(samples: Sequence[Sample]) -> dict[str, float]:
         found[name] = round(np.mean(values)) if name in _COUNTS else float(np.mean(values))
         if name in _WITH_MARGIN and count > 1:
             margin = stats.t.ppf((1 + CONFIDENCE) / 2, count - 1) * stats.sem(values)
-            found[f"{name}_margin"] = float(margin)
+            found[f"{name}_confidence"] = float(margin)
     return found
 
 

@@ -14,7 +14,7 @@ from ufl import dot
 from heatline.fem import Balance, Domain, Expr, Field, Fixed, Law, State
 from heatline.fem.cellwise import nodal_coefficient
 from heatline.meshes import MeshArrays, distribute
-from heatline.models.packing.conics import EDGES, ConicMesh
+from heatline.models.packing.direct.conics import EDGES, ConicMesh
 from heatline.models.packing.geometry import PHASES
 from heatline.parallel import Comm
 

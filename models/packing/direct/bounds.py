@@ -10,9 +10,9 @@ from heatline.errors import InputError
 from heatline.fem import Expr, Problem
 from heatline.fem.cellwise import cell_integrals
 from heatline.job import Job
-from heatline.models.packing.conics import ConicMesh
+from heatline.models.packing.direct.conics import ConicMesh
+from heatline.models.packing.direct.weak_form import ACROSS, ALONG, Medium, window_domain
 from heatline.models.packing.geometry import Array
-from heatline.models.packing.weak_form import ACROSS, ALONG, Medium, window_domain
 
 THROUGH, IN_PLANE = "conductivity", "in_plane_conductivity"
 _SIDES = {THROUGH: (ACROSS, ALONG), IN_PLANE: (ALONG, ACROSS)}
@@ -40,7 +40,6 @@ class Conduction:
 
     Attributes:
         errors: For each direction, each cell's part of the bracket's gap.
-        temperature: For a unit difference in the first direction.
     """
 
     def __init__(
@@ -53,13 +52,13 @@ class Conduction:
         for direction in reversed(directions):
             heated, insulated = _SIDES[direction]
             ψ, resistance = self._solved(job, insulated, dual=True)
-            self.temperature, conductance = self._solved(job, heated, dual=False)
+            T, conductance = self._solved(job, heated, dual=False)
             # Both potentials fall along their axis, which sets the sense of the quarter turn.
             shape, sense = mesh.window.height / mesh.window.width, 1
             if direction == IN_PLANE:
                 shape, sense = 1 / shape, -1
             self.brackets[direction] = Bracket(shape / resistance, shape * conductance)
-            mismatch = medium.mismatch(self.temperature, ψ, sense / resistance)
+            mismatch = medium.mismatch(T, ψ, sense / resistance)
             self.errors[direction] = cell_integrals(medium.state, mismatch) * resistance
 
     def _solved(self, job: Job, sides: tuple[str, str], dual: bool) -> tuple[Expr, float]:

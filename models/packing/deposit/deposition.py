@@ -1,15 +1,14 @@
 """From a recipe to a settled packing (Gerstner, Ridgway, Paltakari & Gane 2009)."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
 
-from heatline.errors import InputError, SolveError
-from heatline.models.packing import settling
+from heatline.errors import InputError, SolveError, limit_from
+from heatline.models.packing.deposit import settling
+from heatline.models.packing.deposit.sizes import Sizes
 from heatline.models.packing.geometry import BINDER, PIGMENT, Packing
 from heatline.models.packing.parameters import PackingCase
-from heatline.models.packing.sizes import Sizes
 
 MAX_DISCS = 1_000_000
 WATER_DENSITY = 1000.0
@@ -34,8 +33,10 @@ class Recipe:
         if pigment.sizes is not None:
             sizes = Sizes.measured(pigment.sizes, pigment.smallest, width / 2)
         else:
-            assert pigment.median is not None and pigment.spread is not None
-            sizes = Sizes.log_normal(pigment.median, pigment.spread, pigment.smallest, width / 2)
+            assert pigment.median is not None and pigment.log_spread is not None
+            sizes = Sizes.log_normal(
+                pigment.median, pigment.log_spread, pigment.smallest, width / 2
+            )
         pigment_mass = coat.weight / (1 + binder.dose)
         pigment_height = pigment_mass / pigment.density
         binder_height = pigment_mass * binder.dose / binder.density
@@ -56,7 +57,7 @@ class Recipe:
 
 
 def check_disc_count(count: float, subject: str) -> None:
-    limit = float(os.environ.get("HEATLINE_MAX_DISCS", MAX_DISCS))
+    limit = limit_from("HEATLINE_MAX_DISCS", MAX_DISCS)
     if count > limit:
         raise InputError(
             f"{subject} {count:,.0f} discs; the limit is {limit:,.0f}. Lower packing.width or "
