@@ -1,6 +1,7 @@
 """`heatline.run`: one case from its description to its result."""
 
 import platform
+import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -247,4 +248,6 @@ def versions() -> dict[str, str]:
     }
     with suppress(metadata.PackageNotFoundError):
         found["gmsh"] = metadata.version("gmsh")
+    if "gmsh" in sys.modules:  # conda's has no metadata
+        found["gmsh"] = sys.modules["gmsh"].__version__
     return found

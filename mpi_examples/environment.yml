@@ -1,6 +1,7 @@
 # DOLFINx from conda-forge, with plain Heatline on top. From the root of the checkout:
-#   conda env create -f mpi_examples/environment.yml && conda activate heatline && pip install .
-# Not tried: the machine that Heatline was tested on cannot reach conda-forge.
+#   conda env create -f mpi_examples/environment.yml && conda activate heatline
+#   pip install --no-deps .
+# --no-deps, because pip cannot see conda's gmsh and would write its own over it.
 name: heatline
 channels:
   - conda-forge
@@ -12,7 +13,22 @@ dependencies:
   - mpich
   - mpi4py
   - c-compiler
+  - charset-normalizer
   - h5py
-  - python-gmsh
+  - jinja2
+  - matplotlib-base
+  - meshio
   - numba
+  - numpy
+  - pillow
+  - pint
+  - pydantic
+  - python-calamine
+  - python-gmsh
+  - rich
+  - scipy
+  - tomlkit
+  - typer
   - pip
+  - pip:
+      - jcamp

@@ -53,7 +53,8 @@ def test_examples(page):
             assert heatline.load("example.toml")
         else:
             for line in text.replace("\\\n", " ").splitlines():
-                assert not line.startswith("heatline ") or not run_command(line), line
+                if re.match("heatline (?!optimize)", line):  # test_optimize.py runs those
+                    assert not run_command(line), line
 
 
 def test_links_lead_somewhere():

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -43,3 +44,11 @@ def test_the_slurm_job_checkpoints_asks_to_be_requeued_and_resumes():
     assert Path("out/checkpoint/state.json").exists()
     subprocess.run(job, env=slurm, stdin=subprocess.DEVNULL, check=True, timeout=200)
     assert '"status": "done"' in Path("out/summary.json").read_text()
+
+
+def test_the_conda_environment_has_every_dependency():
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    listed = re.findall(r"(?m)^ +- ([\w-]+)", (EXAMPLES / "environment.yml").read_text())
+    renamed = {"gmsh": "python-gmsh", "matplotlib": "matplotlib-base"}
+    names = [re.match(r"[\w-]+", requirement)[0] for requirement in needed]
+    assert [name for name in names if renamed.get(name, name) not in listed] == []

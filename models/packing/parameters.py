@@ -97,7 +97,7 @@ class Measured(Section):
 
 
 class Micrograph(Section):
-    file: Path | None = key("A PNG or TIFF of a cross-section, in place of a recipe", default=None)
+    file: Path | None = key("An image of a cross-section, in place of a recipe", default=None)
     pixel: float | None = key("Side of a pixel", "nm", default=None, **_PARTICLE)
     crop: list[int] = key(
         "Pixels to cut off the left, top, right and bottom, as for a scale bar",

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from mesh_samples import WALL, WALL_GROUPS, exported, script
 
-from heatline import InputError, SetupError
+from heatline.errors import InputError, SetupError
 from heatline.meshes import gmsh_session
 from heatline.meshes.files import read_mesh
 from heatline.meshes.geo_script import Script

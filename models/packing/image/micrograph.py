@@ -17,6 +17,8 @@ from heatline.models.packing.parameters import Micrograph
 from heatline.textfiles import read_bytes
 
 MAX_PIXELS = 25_000_000
+_PHOTOMETRIC, _WHITE_IS_ZERO = 262, 0  # a TIFF tag, and one of its values
+_FEWEST_LEVELS = 50  # that floating-point greys must span to be rounded
 _CHECKER = 1e-3  # pixels; the cell size to start with where two touch by a corner
 
 
@@ -104,19 +106,21 @@ def read_greys(path: Path) -> NDArray[np.int64]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of odd TIFF tags, and of sizes that are refused below
-            image = Image.open(io.BytesIO(data), formats=("PNG", "TIFF"))
+            image = Image.open(io.BytesIO(data), formats=("PNG", "TIFF", "JPEG", "BMP"))
             if image.width * image.height > MAX_PIXELS:
                 raise Image.DecompressionBombError
+            is_inverted = getattr(image, "tag_v2", {}).get(_PHOTOMETRIC) == _WHITE_IS_ZERO
             upright = ImageOps.exif_transpose(image)
             is_deep = upright.mode.startswith(("I", "F"))
             greys = np.asarray(upright if is_deep else upright.convert("L"))
     except Image.DecompressionBombError:
         raise InputError(f"{path.name} has more than {MAX_PIXELS:,} pixels; crop it") from None
     except (OSError, ValueError, SyntaxError, EOFError, TypeError):
-        raise InputError(f"{path.name} is not a whole PNG or TIFF image; save it as one") from None
-    if greys.dtype.kind == "f":
+        raise InputError(f"{path.name} is not a whole PNG, TIFF, JPEG or BMP image") from None
+    if greys.dtype.kind == "f" and not _FEWEST_LEVELS <= np.ptp(greys) < 2**16:
         raise InputError(f"{path.name} has floating-point greys; save it with 8 or 16 bits")
-    return greys.astype(np.int64)
+    whole = greys.round().astype(np.int64)
+    return 2**16 - 1 - whole if is_deep and is_inverted else whole  # Pillow inverts 8 bits itself
 
 
 def rendered(packing: Packing, window: Window, pixel: float) -> Indices:

@@ -1,10 +1,32 @@
 """The worked examples of docs/studies.md. Plain runs on either side confirm each optimum."""
 
+import json
+import re
+import shlex
+from pathlib import Path
+
 import pytest
 
 import heatline
+from heatline.cli.commands import app
+from support import ROOT
 
 PAINTS = ["black", "IR black", "brown", "IR brown", "silver", "white"]
+
+
+COMMANDS = re.findall(r"(?m)^heatline (optimize .*)", (ROOT / "docs/studies.md").read_text("utf-8"))
+
+
+def documented(preset, *options):
+    """The summary of the manual's command for this preset."""
+    (words,) = (words for words in map(shlex.split, COMMANDS) if words[1] == preset)
+    app([*words, *options, "-o", "out"], standalone_mode=False)
+    return json.loads(Path("out/summary.json").read_text("utf-8"))
+
+
+def test_each_command_of_the_manual_has_its_test_below():
+    presets = [command.split()[1] for command in COMMANDS]
+    assert presets == ["press/mdf", "film/line", "spray/particle", "furnace/coil"]
 
 
 def either_side(preset, study, key, fixed=None):
@@ -15,9 +37,7 @@ def either_side(preset, study, key, fixed=None):
 
 
 def test_the_shortest_press_time_with_a_cured_core_and_no_blow():
-    limits = ["core_cure >= 85%", "blow_margin >= 0"]
-    vary = {"time.end": "100s:400s"}
-    study = heatline.optimize("press/mdf", vary, minimize="time.end", limits=limits, output="out")
+    study = documented("press/mdf")
     shorter, longer = either_side("press/mdf", study, "time.end")
     assert shorter["core_cure"] < 0.85 < longer["core_cure"]
     assert study["parameters"]["time.end"]["value"] == pytest.approx(
@@ -27,16 +47,14 @@ def test_the_shortest_press_time_with_a_cured_core_and_no_blow():
 
 
 def test_the_fastest_web_that_does_not_boil():
-    vary, limits = {"line.speed": "20m/min:60m/min"}, ["time_to_boil = never"]
-    study = heatline.optimize("film/line", vary, maximize="line.speed", limits=limits)
+    study = documented("film/line")
     slower, faster = either_side("film/line", study, "line.speed")
     assert slower["time_to_boil"] is None
     assert faster["time_to_boil"] > 0
 
 
 def test_the_powder_size_that_melts_most_and_burns_least():
-    vary, limits = {"particle.diameter": "40um:120um"}, ["volume_lost <= 10%"]
-    study = heatline.optimize("spray/particle", vary, maximize="melted", limits=limits)
+    study = documented("spray/particle")
     smaller, larger = either_side("spray/particle", study, "particle.diameter")
     assert smaller["volume_lost"] > 0.1
     assert larger["melted"] < study["objective"]["value"]
@@ -44,12 +62,11 @@ def test_the_powder_size_that_melts_most_and_burns_least():
 
 @pytest.mark.parametrize(
     "paint",
-    [pytest.param(p, marks=[pytest.mark.slow] * (p not in ("black", "white"))) for p in PAINTS],
+    [pytest.param(p, marks=[pytest.mark.slow] * (p != "white")) for p in PAINTS],
 )
 def test_the_lamp_power_for_a_paint_at_a_given_line_speed(paint):
     fixed = {"paint.name": paint, "line.speed": "30 m/min"}
-    vary, limits = {"lamps.power": "40%:100%"}, ["rear_temperature >= 500 K"]
-    study = heatline.optimize("furnace/coil", vary, fixed, minimize="lamps.power", limits=limits)
+    study = documented("furnace/coil", "--set", f"paint.name={paint}")
     dimmer, brighter = either_side("furnace/coil", study, "lamps.power", fixed)
     assert dimmer["rear_temperature"] < 500 < brighter["rear_temperature"]
 

@@ -89,7 +89,7 @@ def test_a_wrong_group_costs_no_earlier_results():
     heatline.sweep("press/sealed", {"mat.density": 500}, QUICK, output="out", report=False)
     with pytest.raises(heatline.InputError, match="--group"):
         heatline.sweep("press/sealed", {"mat.density": 600}, output="out", force=True, group=2)
-    assert rows_of("out")[0]["mat.density [kg/m³]"] == "500"
+    assert next(iter(rows_of("out")[0].values())) == "500"
 
 
 def test_limits_on_a_users_own_names_are_checked(monkeypatch):

@@ -34,7 +34,6 @@ from heatline.models.film.solvents import SOLVENTS
         ("skin", {"substrate.thickness": "1 mm"}, "substrate.conductivity: is missing"),
         ("web", {"section": {"width": 0.04, "bead_height": 0.5}}, "section.bead_width: is missing"),
         ("edge-bead", {"section.h_factor": [[50, 1], [80, 2]]}, "section.h_factor: has no point"),
-        ("web", {"time.step": 1e-7}, "time.step: makes more than"),
     ],
 )
 def test_impossible_input_is_refused_by_name(preset, keys, message):

@@ -42,10 +42,10 @@ def test_the_lacquer_skins_and_blooms_only_in_a_damp_room():
     assert "in zone 1" in damp["Will it bloom?"].answer
 
 
-def test_a_run_that_stopped_early_still_has_its_answers_and_figures():
+def test_a_run_that_stopped_early_has_figures_but_no_verdict():
     with pytest.raises(heatline.SolveError) as stopped:
         heatline.run("film/published", {"zone.1.vapour_pressure": "30 kPa"})
-    assert len(answers(stopped.value.result)) == 5
+    assert answers(stopped.value.result) == {}
     assert "Solvent by depth and time" in drawn(stopped.value.result)
 
 

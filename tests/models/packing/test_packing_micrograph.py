@@ -9,7 +9,7 @@ import heatline
 from heatline.models.packing.deposit.deposition import Recipe, deposit
 from heatline.models.packing.geometry import Window
 from heatline.models.packing.image import segmentation
-from heatline.models.packing.image.micrograph import rendered
+from heatline.models.packing.image.micrograph import read_greys, rendered
 
 GREYS, K = np.array([40, 120, 200], dtype=np.uint8), np.array([0.025, 0.21, 2.7])
 
@@ -78,6 +78,21 @@ def test_layers_conduct_in_series_and_in_parallel(name, array, method):
         assert found.quantities[f"in_plane_conductivity_{end}"] == pytest.approx(shares @ K)
 
 
+@pytest.mark.parametrize(
+    ("name", "array", "options"),
+    [
+        ("plain.bmp", LAYERS, {}),
+        ("lossy.jpg", LAYERS, {"quality": 98}),
+        ("real.tif", LAYERS.astype(np.float32), {}),
+        ("packed.tif", LAYERS, {"compression": "tiff_lzw"}),
+        ("white-is-zero.tif", 65535 - LAYERS.astype(np.uint16), {"tiffinfo": {262: 0}}),
+    ],
+)
+def test_images_as_microscopes_save_them(tmp_path, name, array, options):
+    Image.fromarray(array).save(name, **options)
+    assert read_greys(tmp_path / name) == pytest.approx(LAYERS.astype(int), abs=2)
+
+
 def test_the_window_counts_from_the_bottom_of_the_image():
     assert run(LAYERS, window__top="1.5 um").quantities["conductivity"] == pytest.approx(2.7)
 
@@ -96,7 +111,7 @@ def test_a_checkerboard_has_the_geometric_mean():
         (LAYERS, {"micrograph__thresholds": [160, 80]}, "darker first"),
         (LAYERS, {"window__top": "9 um"}, "3 µm high"),
         (LAYERS[:5], {}, "fewer than three greys"),
-        (LAYERS.astype(np.float32), {}, "floating-point"),
+        ((LAYERS / 255).astype(np.float32), {}, "floating-point"),
     ],
 )
 def test_bad_images(array, keys, message):
@@ -107,5 +122,5 @@ def test_bad_images(array, keys, message):
 def test_a_cut_off_file(tmp_path):
     Image.fromarray(LAYERS).save("whole.png")
     (tmp_path / "cut.png").write_bytes((tmp_path / "whole.png").read_bytes()[:50])
-    with pytest.raises(heatline.InputError, match="not a whole PNG or TIFF"):
+    with pytest.raises(heatline.InputError, match="not a whole PNG"):
         heatline.run("packing/micrograph", {"micrograph.file": "cut.png"})

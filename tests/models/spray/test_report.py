@@ -10,8 +10,8 @@ ROUGH = {"refine": -2, "time.tolerance": 1e-3}
     [
         ("particle", {"particle.diameter": "20 µm"}, "it is gone", "Inside a 20 µm particle"),
         ("powder", {"powder.sizes": 3}, "by mass", "What becomes of each size"),
-        ("splat", {"time.end": "1 µs"}, "above 380 K", "Temperature through the splat"),
-        ("coating", {}, "above 380 K for 1.5", "Temperature through the coat"),
+        ("splat", {"time.end": "1 µs"}, "above 107 °C", "Temperature through the splat"),
+        ("coating", {}, "above 107 °C for 1.5", "Temperature through the coat"),
         ("passes", {}, "41% cured", "Cure through the coat"),
         ("chain", {"passes.count": 1}, "It is solid after", "Melted and lost"),
     ],
