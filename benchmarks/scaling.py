@@ -26,6 +26,7 @@ class Cost:
     dofs: int
     iterations: float  # Krylov's, for each of Newton's
     seconds: float  # assembly and solving, for each step
+    whole: float  # seconds of the run, from meshing to its quantities
     megabytes: float  # beyond those of the loaded libraries
     peak: float
     halo: float  # nodes that two ranks share, over those of one rank
@@ -39,11 +40,12 @@ def _report(preset: str, changes: dict[str, Any]) -> None:
     heatline.run(preset, changes | tiny)
     idle, before = peak_megabytes(), clock.seconds()
     result = heatline.run(preset, changes)
+    whole = result.solver["seconds"]
     spent = sum(clock.seconds()[name] - before[name] for name in ("assembly", "solving"))
     peak, effort = peak_megabytes(), result.solver
     nodes = result.field_makers["temperature"]().function_space.dofmap.index_map
     iterations = effort["linear_iterations"] / effort["newton_iterations"]
-    cost = [effort["dofs"], iterations, spent / max(effort["steps"], 1), peak - idle, peak]
+    cost = [effort["dofs"], iterations, spent / max(effort["steps"], 1), whole, peak - idle, peak]
     shared = nodes.comm.allreduce(nodes.num_ghosts)
     if nodes.comm.rank == 0:
         print(json.dumps([*cost, shared / nodes.size_local]))

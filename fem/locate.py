@@ -40,10 +40,16 @@ def locate(domain: Domain, points: NDArray[np.float64], *regions: str) -> Locati
     nodes = mesh.geometry.x[:, : domain.dim]
     curved = element.degree > 1
     which, cells = np.empty(0, np.intp), np.empty(0, np.int32)
-    if len(owned):
+    if len(owned) and len(points):
+        cell_nodes = mesh.geometry.dofmaps[0][owned]
         padding = _INSIDE * np.ptp(nodes, axis=0).max()
         if curved:
-            padding = 0.1 * np.ptp(nodes[mesh.geometry.dofmaps[0][owned]], axis=1).max()
+            padding = 0.1 * np.ptp(nodes[cell_nodes], axis=1).max()
+        # A tree of all cells would cost a large mesh more than a solve.
+        low, high = points.min(axis=0) - padding, points.max(axis=0) + padding
+        beyond = np.packbits(np.hstack([nodes < low, nodes > high]), axis=1)[:, 0]
+        owned = owned[np.bitwise_and.reduce(beyond[cell_nodes], axis=1) == 0]
+    if len(owned) and len(points):
         tree = geometry.bb_tree(mesh, domain.dim, padding=padding, entities=owned)
         padded = np.zeros((len(points), 3))
         padded[:, : domain.dim] = points

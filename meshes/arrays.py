@@ -91,9 +91,8 @@ def assemble(comm: Comm, share: MeshArrays, geometry: Geometry) -> Domain:
         "P", share.cell_type, share.degree, basix.LagrangeVariant.equispaced, shape=(dim,)
     )
     count = comm.allreduce(len(share.cells))
-    partitioner = None
+    first, partitioner = comm.exscan(len(share.cells)) or 0, None
     if comm.size > 1 and (share.is_ordered or count < _CELLS_PER_RANK_TO_PARTITION * comm.size):
-        first = comm.exscan(len(share.cells)) or 0
         owners = (first + np.arange(len(share.cells))) * comm.size // count
 
         def partitioner(*arguments: object) -> object:
@@ -102,8 +101,16 @@ def assemble(comm: Comm, share: MeshArrays, geometry: Geometry) -> Domain:
     mesh = dolfinx.mesh.create_mesh(comm, share.cells, ufl.Mesh(element), share.points, partitioner)
     if comm.size > 1 and share.is_ordered:
         mesh = with_whole_borders(mesh)
-    vertices = len(basix.topology(mesh.basix_cell())[0])
-    cell_tags = _tags(mesh, dim, share.cells[:, :vertices], share.cell_tags)
+    places = np.asarray(mesh.topology.original_cell_index) - first
+    if all(comm.allgather(bool(((places >= 0) & (places < len(share.cells))).all()))):
+        # Each rank kept its own cells, so their tags need no search.
+        cells = np.arange(len(places), dtype=np.int32)
+        cell_tags = dolfinx.mesh.meshtags(
+            mesh, dim, cells, share.cell_tags[places].astype(np.int32)
+        )
+    else:
+        vertices = len(basix.topology(mesh.basix_cell())[0])
+        cell_tags = _tags(mesh, dim, share.cells[:, :vertices], share.cell_tags)
     facet_tags = _tags(mesh, dim - 1, share.facets, share.facet_tags)
     return Domain(mesh, cell_tags, facet_tags, share.regions, share.boundaries, geometry)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from heatline.job import Job
 from heatline.models.packing.deposit import deposition
@@ -81,7 +81,8 @@ def means(samples: Sequence[Sample]) -> dict[str, float]:
         values = [sample.quantities[name] for sample in samples]
         found[name] = round(np.mean(values)) if name in _COUNTS else float(np.mean(values))
         if name in _WITH_MARGIN and count > 1:
-            margin = stats.t.ppf((1 + CONFIDENCE) / 2, count - 1) * stats.sem(values)
+            student = stdtrit(count - 1, (1 + CONFIDENCE) / 2)  # scipy.stats is slow to load
+            margin = student * np.std(values, ddof=1) / np.sqrt(count)
             found[f"{name}_confidence"] = float(margin)
     return found
 
