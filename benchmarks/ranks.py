@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from benchmarks.harness import Measurement
@@ -28,6 +29,14 @@ def _rows(name: str, small: Cost, cost_on: Callable[[int], Cost]) -> Iterator[Me
         "× faster",
         f"{large.seconds:.1f} s a step or solve and {large.iterations:.1f} iterations on one, "
         f"{pair.seconds:.1f} s and {pair.iterations:.1f} on two; halo {pair.halo:.1%}",
+    )
+    with ThreadPoolExecutor(2) as pool:
+        together = max(cost.whole for cost in pool.map(cost_on, (1, 1)))
+    yield Measurement(
+        f"{name}: what this machine gives two runs that share nothing",
+        2 * large.whole / together,
+        "× faster",
+        f"two one-rank runs at once take {together:.1f} s",
     )
     # Each rank keeps its share of the two-rank run, and has four neighbours in place of one.
     ranks = 256

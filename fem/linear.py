@@ -83,9 +83,11 @@ def _iterative(system: System) -> LinearMethod:
         smoother |= {"mg_levels_ksp_richardson_scale": 0.6, "mg_levels_ksp_max_it": 2}
     elif grid is not None and count > 1:
         # Undamped, ILU overshoots on coupled fields: 60 iterations and more in place of 10.
-        smoother |= {"mg_levels_pc_type": "bjacobi", "mg_levels_ksp_richardson_scale": 0.35}
+        smoother |= {"mg_levels_pc_type": "bjacobi", "mg_levels_ksp_richardson_scale": 0.5}
         # DOLFINx's order of a rank's nodes can double them too.
         smoother["mg_levels_sub_pc_factor_mat_ordering_type"] = "rcm"
+        if not is_symmetric:  # smoothing only on the way up halves the traffic to memory
+            smoother["pc_mg_type"] = "kaskade"
     else:
         smoother |= {"mg_levels_pc_type": "sor"}
     if grid is not None:
