@@ -1,4 +1,7 @@
-"""The tables of a spray case. `parameters` puts them together and checks them."""
+"""The tables of a spray case. `parameters` puts them together and checks them.
+
+Temperatures are offered in kelvin: at these heats a bare 600 could not be told from 600 °C.
+"""
 
 from dataclasses import asdict, fields, replace
 from typing import Any, Literal
@@ -29,11 +32,11 @@ class Substance(Section):
     conductivity: float | None = key("Thermal conductivity", "W/(m K)", **_OWN)
     density: float | None = key("Density", "kg/m³", usual=(30, 3e4), **_OWN)
     heat_capacity: float | None = key("Specific heat", "J/(kg K)", usual=(30, 1e5), **_OWN)
-    melting_start: float | None = key("Where melting or softening starts", "°C", **_OWN)
-    melting_end: float | None = key("Where melting ends", "°C", **_OWN)
+    melting_start: float | None = key("Where melting or softening starts", "K", **_OWN)
+    melting_end: float | None = key("Where melting ends", "K", **_OWN)
     melting_heat: float | None = key("Latent heat of melting", "kJ/kg", **_LATENT)
-    decomposition_start: float | None = key("Where decomposition starts", "°C", **_OWN)
-    decomposition_end: float | None = key("Where decomposition ends", "°C", **_OWN)
+    decomposition_start: float | None = key("Where decomposition starts", "K", **_OWN)
+    decomposition_end: float | None = key("Where decomposition ends", "K", **_OWN)
     decomposition_heat: float | None = key("Heat that decomposition takes up", "kJ/kg", **_LATENT)
 
     def known(self) -> dict[str, float]:
@@ -58,7 +61,7 @@ class Particle(Substance):
         least=1e-3,
         most=1e4,
     )
-    temperature: float = key("Temperature at the nozzle", "°C", default=300, **_TEMPERATURE)
+    temperature: float = key("Temperature at the nozzle", "K", default=300, **_TEMPERATURE)
 
 
 class Powder(Section):
@@ -136,7 +139,7 @@ class Gas(Section):
 
 
 class Splat(Substance):
-    temperature: float = key("Temperature on landing", "°C", default=600, **_TEMPERATURE)
+    temperature: float = key("Temperature on landing", "K", default=600, **_TEMPERATURE)
     thickness: float | None = key(
         "Thickness, if it is not to follow from the particle's size",
         "µm",
@@ -166,11 +169,11 @@ class Splat(Substance):
         "Diameter of a disc whose thickness is given", "µm", default=170e-6, **_THICKNESS
     )
     contact_resistance: float = key("Thermal resistance beneath the splat", "m² K/W", **_CONTACT)
-    cooled: float = key("Temperature that counts as cooled", "°C", default=380, **_TEMPERATURE)
+    cooled: float = key("Temperature that counts as cooled", "K", default=380, **_TEMPERATURE)
 
 
 class Coating(Substance):
-    temperature: float = key("Temperature on landing", "°C", default=700, **_TEMPERATURE)
+    temperature: float = key("Temperature on landing", "K", default=700, **_TEMPERATURE)
     thickness: float = key(
         "Thickness of all passes together", "µm", default=500e-6, replaces=("splats",), **_THICKNESS
     )
@@ -183,7 +186,7 @@ class Coating(Substance):
         replaces=("thickness",),
     )
     contact_resistance: float = key("Thermal resistance beneath the coat", "m² K/W", **_CONTACT)
-    threshold: float = key("Temperature that time_above counts", "°C", default=380, **_TEMPERATURE)
+    threshold: float = key("Temperature that time_above counts", "K", default=380, **_TEMPERATURE)
 
 
 class Cure(Section):
@@ -199,7 +202,7 @@ class Passes(Section):
     count: int = key("Passes that lay the coat", "", default=1, least=1, most=5000)
     period: float = key("Time from one pass to the next", "s", default=3, least=1e-6)
     jet_h: float = key("Peak h under the passing jet", "W/(m² K)", default=0, least=0, most=1e7)
-    jet_temperature: float = key("Temperature of the jet there", "°C", default=1500, **_TEMPERATURE)
+    jet_temperature: float = key("Temperature of the jet there", "K", default=1500, **_TEMPERATURE)
     spot: float = key(
         "Standard deviation of the jet's footprint", "mm", default=0.015, above=0, usual=(1e-5, 0.5)
     )
@@ -216,7 +219,7 @@ class Undercoat(Substance):
         "Thickness; 0 for no undercoat", "µm", default=0, least=0, most=0.1, usual=(1e-9, 0.02)
     )
     temperature: float | None = key(
-        "Starting temperature, if not the substrate's", "°C", default=None, **_TEMPERATURE
+        "Starting temperature, if not the substrate's", "K", default=None, **_TEMPERATURE
     )
     contact_resistance: float = key("Thermal resistance to the substrate", "m² K/W", **_CONTACT)
 
@@ -224,9 +227,9 @@ class Undercoat(Substance):
 class Substrate(Substance):
     material: MaterialName = key(_MATERIAL, default="steel")
     thickness: float = key("Thickness", "mm", default=6e-3, least=1e-7, most=10, usual=(1e-7, 0.4))
-    temperature: float = key("Starting temperature: the preheat", "°C", default=300, **_TEMPERATURE)
+    temperature: float = key("Starting temperature: the preheat", "K", default=300, **_TEMPERATURE)
     h: float = key("Loss to the air from both faces", "W/(m² K)", default=10, least=0, most=1e9)
-    ambient_temperature: float = key("Temperature of that air", "°C", default=300, **_TEMPERATURE)
+    ambient_temperature: float = key("Temperature of that air", "K", default=300, **_TEMPERATURE)
 
 
 class Mesh(Section):
