@@ -77,7 +77,10 @@ def solve(
             solution.counts["linear_iterations"] = newton.linear_iterations
         if newton.iterations and (unread := newton.unread_options()):
             names = ", ".join(f"-{name}" for name in unread)
-            solution.warnings.append(f"solver.petsc: {names} had no effect; check the spelling.")
+            solution.warnings.append(
+                f"solver.petsc: {names} had no effect on the solver in use. Check the spelling "
+                "and solver.method; options for all of PETSc go in PETSC_OPTIONS."
+            )
     return solution
 
 

@@ -36,6 +36,7 @@ from heatline.restart import (
     Checkpoints,
     Ticket,
     check_unedited,
+    fingerprint,
 )
 from heatline.result import Result
 from heatline.schema import Parameters
@@ -84,9 +85,8 @@ def run(
     except units.UnitError as error:
         raise InputError(f"--checkpoint: {error}") from None
     folder = open_folder(output, case, parameters, force, comm, (*RESULT_FILES, CHECKPOINTS))
-    ticket = on_root(
-        comm, lambda: Ticket(to_toml(parameters), fields, report, interval, [*(laws or ())])
-    )
+    options = (fields, report, interval, [*(laws or ())])
+    ticket = on_root(comm, lambda: Ticket(to_toml(parameters), *options, fingerprint(folder.path)))
     on_root(comm, lambda: folder.reserve(TICKET, ticket.text()))
     destination = _destination(comm, folder, ticket, parameters, progress)
     try:
@@ -118,7 +118,7 @@ def resume(
     if set(ticket.laws) != set(laws or ()):
         replaced = ", ".join(ticket.laws) or "none"
         raise InputError(f"Resume from Python with the laws that this run replaced: {replaced}")
-    on_root(comm, lambda: check_unedited(path, ticket.case, since=path / TICKET))
+    on_root(comm, lambda: check_unedited(path, ticket.case, ticket.earlier))
     parameters = on_root(comm, lambda: load_text(ticket.case, path / "case.toml"))
     opened = on_root(comm, lambda: Folder(path, resume=True))
     return _carry_out(parameters, _destination(comm, opened, ticket, parameters, progress), laws)
@@ -216,9 +216,11 @@ def _carry_out(
 
 def _unreached_outputs(result: Result) -> Iterator[str]:
     ends = [stage.history["time"][-1] for stage in result.stages.values() if stage.history]
-    is_typed = "outputs" in (result.case._typed.get("time") or {})
-    asked = keypaths.value_at(result.case, ("time", "outputs"))
-    if ends and is_typed and isinstance(asked, list) and max(asked) > max(ends) * (1 + 1e-9):
+    key = ("time", "outputs")
+    asked = keypaths.value_at(result.case, key)
+    if not (ends and isinstance(asked, list) and max(asked) > max(ends) * (1 + 1e-9)):
+        return
+    if not result.case._preset or asked != keypaths.value_at(load(result.case._preset), key):
         yield f"time.outputs: the run ends at {max(ends):.6g} s, so later times are left out."
 
 

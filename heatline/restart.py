@@ -4,6 +4,7 @@
 last whole checkpoint; it is replaced in one step, and only after the next one is on the disk.
 """
 
+import hashlib
 import json
 import shutil
 import time
@@ -18,7 +19,7 @@ import numpy as np
 from heatline.errors import InputError, OutputError
 from heatline.parallel import Comm, on_root
 from heatline.result import Picture
-from heatline.textfiles import read_text, write_whole, writing
+from heatline.textfiles import read_bytes, read_text, write_whole, writing
 
 if TYPE_CHECKING:
     from heatline.fem import Solution
@@ -39,6 +40,7 @@ class Ticket:
     report: bool
     interval: float
     laws: list[str]
+    earlier: str = ""  # the fingerprint of the run that this one replaces
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
     format: int = RESTART_FORMAT
 
@@ -58,11 +60,16 @@ class Ticket:
             raise InputError(f"{folder / TICKET} is damaged; start the run again") from None
 
 
-def check_unedited(folder: Path, case: str, since: Path) -> None:
+def fingerprint(folder: Path) -> str:
+    """Of the case.toml that a folder holds; empty if it has none."""
+    file = folder / "case.toml"
+    return hashlib.sha256(read_bytes(file)).hexdigest() if file.is_file() else ""
+
+
+def check_unedited(folder: Path, case: str, earlier: str = "") -> None:
     """Going on would ignore a user's edits to case.toml, and then overwrite them."""
     file = folder / "case.toml"
-    is_newer = file.is_file() and file.stat().st_mtime >= since.stat().st_mtime
-    if is_newer and read_text(file) != case:
+    if fingerprint(folder) not in ("", earlier) and read_text(file) != case:
         raise InputError(
             f"{file} was edited after the start, and a case cannot change on the way. Move it "
             "out of the folder; then resume, or run it as a new case."

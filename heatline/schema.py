@@ -15,6 +15,9 @@ from heatline import units
 from heatline.curves import Curve
 from heatline.errors import InputError
 
+if typing.TYPE_CHECKING:
+    from heatline.tables import Column
+
 type Faults = Iterator[tuple[str, str]]  # a dotted key; what is wrong, and the cure
 type IdleKeys = Iterator[tuple[str | Iterable[str], str]]  # one dotted key or several; the reason
 
@@ -109,6 +112,13 @@ class Key:
                 raise ValueError(f"point {index + 1} comes before point {index}; sort the points")
         return curve
 
+    def _is_abscissa(self, column: "Column") -> bool:
+        try:
+            units.matching("s" if column.is_clock else column.unit, self.against or "")
+        except units.UnitError:
+            return False
+        return bool(self.against and (column.unit or column.is_clock))
+
     def _points_in(self, path: Path) -> list[list[str]]:
         from heatline.tables import read_table
 
@@ -117,6 +127,8 @@ class Key:
             columns = table.numeric_columns()
             if len(columns) != 2:
                 raise InputError(f"{path.name} needs two columns of numbers, not {len(columns)}")
+            if self._is_abscissa(columns[1]) and not self._is_abscissa(columns[0]):
+                columns.reverse()
             x, y = table.complete_rows(columns)
         except InputError as error:
             raise ValueError(str(error)) from None

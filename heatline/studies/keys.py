@@ -1,6 +1,7 @@
 """The keys that a study varies, and the values and ranges typed for them."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,8 @@ from heatline.curves import Curve
 from heatline.errors import InputError
 from heatline.keypaths import parse_value
 from heatline.schema import Key, Parameters, Time
-from heatline.tables import Column
+from heatline.tables import Column, simplified
+from heatline.tables.columns import GAPS, NUMBER
 
 MAX_CASES = 100_000
 
@@ -28,6 +30,15 @@ class Knob:
     def of(cls, case: Parameters, name: str) -> "Knob":
         path = keypaths.parse(name)
         return cls(keypaths.dotted(path), keypaths.declaration(type(case), path))
+
+    @classmethod
+    def heading(cls, case: Parameters, name: str) -> "Knob | None":
+        """The key that a column is named after, in any letter case; None if it names none."""
+        for spelling in (name, simplified(name)):
+            with suppress(InputError):
+                knob = cls.of(case, spelling)
+                return None if keypaths.is_table(type(case), keypaths.parse(spelling)) else knob
+        return None
 
     @property
     def unit(self) -> str:
@@ -127,11 +138,25 @@ class Knob:
 
     def cells(self, column: Column) -> list[Any]:
         """The values in a table's column; None in gaps."""
-        if self.declared.unit is None or not column.is_numeric:
-            return [parse_value(cell) if cell else None for cell in column.cells]
-        numbers = column.numbers().tolist()
-        typed = [f"{number!r} {column.unit}" if column.unit else number for number in numbers]
-        return [None if math.isnan(n) else t for n, t in zip(numbers, typed, strict=True)]
+        if self.declared.unit is not None and column.is_clock:
+            return [None if math.isnan(s) else f"{s!r} s" for s in column.durations().tolist()]
+        unit, values, numbers = column.unit.strip("-"), [], []
+        for index, cell in enumerate(column.cells):
+            if self.declared.unit is None or not _is_bare(cell):
+                values.append(parse_value(cell) if cell else None)
+            elif math.isnan(number := column.number(index)):
+                values.append(None)
+            else:
+                values.append(f"{number!r} {unit}" if unit else number)
+                numbers.append(number)
+        column.check_percent(np.array(numbers))
+        return values
+
+
+def _is_bare(cell: str) -> bool:
+    """Whether a cell stands for a number without a unit, though it may be a gap or a failure."""
+    is_gap = cell.lower() in GAPS - {"none"}  # that is a choice of some keys
+    return is_gap or cell.startswith("#") or bool(NUMBER.fullmatch(cell))
 
 
 def clocks(case: Parameters) -> dict[str, Time]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from heatline import keypaths, units
+from heatline import units
 from heatline.errors import InputError
 from heatline.plugin import Reported
 from heatline.schema import Parameters
@@ -56,10 +56,12 @@ def read_measurements(
     for column in _renamed(table, names):
         if name := quantities.get(simplified(column.name)):
             measured.append((name, column))
-        elif simplified(column.name) in _TIME_NAMES or column.is_clock:
+        elif simplified(column.name) in _TIME_NAMES:
             clocks.append(column)
         elif knob := _knob(case, column):
             settings[knob.name] = knob.cells(column)
+        elif column.is_clock:
+            clocks.append(column)
         elif column.is_numeric:
             ignored.append(column.name)
     if not measured:
@@ -109,18 +111,20 @@ def _renamed(table: Table, names: Mapping[str, str]) -> list[Column]:
 def _knob(case: Parameters, column: Column) -> Knob | None:
     """The key that a column is named after. A dotted name must be one: to ignore a misspelt key
     would fit all experiments as if they were alike."""
-    for name in (column.name, simplified(column.name)):
-        try:
-            knob = Knob.of(case, name)
-            return None if keypaths.is_table(type(case), keypaths.parse(name)) else knob
-        except InputError as error:
-            fault = error
-    if column.name.partition(".")[0].lower() in type(case).model_fields:
-        raise InputError(f"{column.source}, column {fault}")
-    return None
+    table, dot, _ = column.name.lower().partition(".")
+    if (knob := Knob.heading(case, column.name)) or not (dot and table in type(case).model_fields):
+        return knob
+    try:
+        return Knob.of(case, column.name.lower())
+    except InputError as error:
+        raise InputError(f"{column.source}, column {error}") from None
 
 
 def _values(column: Column, reported: Reported) -> NDArray[np.float64]:
+    if column.is_clock:
+        if reported.unit != "s":
+            raise column.fault(0, f"is a time, but the quantity is in {reported.shown}")
+        return column.durations()
     values = column.si(reported.shown)
     is_share = reported.shown == "%" and np.nanmax(values, initial=0) <= 1
     if not column.unit and reported.shown and not is_share:

@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import json
 import math
+import re
 import uuid
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -17,19 +18,20 @@ from heatline.cases import CaseLike, load, load_text
 from heatline.errors import InputError, Interrupted, SolveError, did_you_mean
 from heatline.folder import Folder
 from heatline.parallel import Comm, on_root
-from heatline.plugin import Finding, Reported
+from heatline.plugin import Finding, Reported, model_of
 from heatline.restart import JOURNAL, check_unedited
 from heatline.schema import Parameters
 from heatline.studies.keys import MAX_CASES, Knob
 from heatline.studies.limits import Requirement
 from heatline.studies.study import Setting, Study, described_in, setting, warnings_of
 from heatline.studies.sweep_figures import sweep_figures
-from heatline.studies.trials import Changes, Trial, accepts, check_group, farm
-from heatline.tables import read_table
+from heatline.studies.trials import Changes, Trial, accepts, attempt, check_group, farm
+from heatline.tables import Column, read_named_table, simplified
 from heatline.textfiles import write_whole, writing
 
 JOURNAL_FORMAT = 1
 _MOST_ROWS_SHOWN = 200
+_LABELS = re.compile(r"(remark|comment|note|label)s?|name|id|no\.?|run|case|trial|column_1")
 
 
 def sweep(
@@ -68,8 +70,7 @@ def sweep(
         return resume_sweep(output, group=group, comm=comm, report=report)
     inputs = [Path(table)] if table else []
     with setting("sweep", case, overrides, output, comm, refine, report, force, inputs) as place:
-        for text in limits:
-            Requirement.parse(text, place.case)
+        _check_limits(place, limits, variations[0])
         if (opened := place.folder) is not None:
             on_root(comm, lambda: _write_plan(opened, plan))
         return _carry_out(place, plan, group)
@@ -81,7 +82,7 @@ def resume_sweep(
     """Finish the sweep that was interrupted in `folder`. Collective."""
     comm, path = communicator(comm), Path(folder)
     plan = on_root(comm, lambda: _read_plan(path))
-    on_root(comm, lambda: check_unedited(path, plan["case"], since=path / JOURNAL / "plan.json"))
+    on_root(comm, lambda: check_unedited(path, plan["case"]))
     case = on_root(comm, lambda: load_text(plan["case"], path / "case.toml"))
     case._typed = {}  # a key of the resolved case is no obstacle to a variation that ignores it
     opened = on_root(comm, lambda: Folder(path, resume=True))
@@ -93,8 +94,8 @@ def _variations(
 ) -> list[Changes]:
     if not vary and table is None:
         raise InputError('Say what to sweep: --vary "KEY=A,B,C", or --table FILE')
-    columns = read_table(Path(table), of_keys=True).columns if table is not None else ()
-    cells = {(knob := Knob.of(case, c.name)).name: knob.cells(c) for c in columns}
+    columns = _key_columns(case, Path(table)) if table is not None else []
+    cells = {knob.name: knob.cells(column) for knob, column in columns}
     rows = [
         {name: value for name, value in zip(cells, row, strict=True) if value is not None}
         for row in zip(*cells.values(), strict=True)
@@ -114,6 +115,26 @@ def _variations(
     if not any(accepts(case, changes) for changes in variations[:: max(1, count // 50)]):
         load(case, variations[0])
     return variations
+
+
+def _key_columns(case: Parameters, path: Path) -> list[tuple[Knob, Column]]:
+    columns = read_named_table(path, lambda name: Knob.heading(case, name) is not None).columns
+    found = [(Knob.heading(case, column.name), column) for column in columns]
+    return [
+        (knob or Knob.of(case, column.name), column)
+        for knob, column in found
+        if knob or not _LABELS.fullmatch(simplified(column.name))
+    ]
+
+
+def _check_limits(place: Setting, texts: Sequence[str], first: Changes) -> None:
+    """Refuse a faulty limit while the folder is untouched. Collective."""
+    limits = [Requirement.parse(text, place.case) for text in texts]
+    if any(limit.quantity not in model_of(place.case).quantities for limit in limits):
+        # The unit of a quantity that the user named is known only from a run.
+        described = attempt(place.case, first, place.comm).described
+        for text in texts:
+            Requirement.parse(text, place.case, described)
 
 
 def _write_plan(folder: Folder, plan: dict[str, Any]) -> None:
@@ -160,9 +181,6 @@ def _carry_out(place: Setting, plan: dict[str, Any], group: int) -> Study:
     own_file = journal / f"{uuid.uuid4().hex}.jsonl" if journal else None
 
     def note(position: int, trial: Trial) -> None:
-        if waiting[position] == 0:  # some units are known only now; refuse before more is spent
-            for text in plan["limits"]:
-                Requirement.parse(text, place.case, trial.described)
         if own_file is not None:
             with writing(own_file), own_file.open("a", encoding="utf-8") as file:
                 file.write(json.dumps([waiting[position], dataclasses.asdict(trial)]) + "\n")

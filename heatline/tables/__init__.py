@@ -5,18 +5,21 @@ import datetime
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from heatline.errors import InputError
 from heatline.tables import layout
 from heatline.tables.columns import Column as Column
 from heatline.tables.columns import Table as Table
+from heatline.tables.columns import is_value
 from heatline.tables.columns import simplified as simplified
 from heatline.tables.layout import name_and_unit as name_and_unit
 from heatline.textfiles import read_bytes, read_text
 
 MAX_ROWS = 1_000_000
+_HEADER_WITHIN = 100  # lines from the top
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -24,17 +27,42 @@ def is_workbook(path: Path) -> bool:
     return read_bytes(path).startswith(_WORKBOOK_MARKS)
 
 
-def read_table(path: Path, of_keys: bool = False) -> Table:
-    """The table in a text file or a workbook.
+def read_table(path: Path) -> Table:
+    """The table of numbers in a text file or a workbook."""
+    if not is_workbook(path):
+        return parse_table(read_text(path), path.name)
+    sheets = _sheets(read_bytes(path), path.name)
+    for rows in sheets:
+        if sum(layout.is_data(cells) for _, cells in rows if cells) > (len(sheets) > 1):
+            return _of_workbook(layout.table_of(rows, path.name, "\t"))
+    raise InputError(f"{path.name} has no sheet with a table of numbers")
 
-    With `of_keys` its columns are case keys, so that a row need hold no number.
-    """
-    if is_workbook(path):
-        return _workbook(read_bytes(path), path.name, of_keys)
-    text = read_text(path)
-    if of_keys and not re.search(r"(?m)(^|[,;\t])\s*\"?[-+]?[\d.,]+\"?\s*($|[,;\t])", text):
-        return _table_of_text(text, path.name)
-    return parse_table(text, path.name, of_keys)
+
+def read_named_table(path: Path, is_name: Callable[[str], bool]) -> Table:
+    """The table under the row that has most known names. Its cells may be any text."""
+    if is_book := is_workbook(path):
+        readings = [("\t", rows) for rows in _sheets(read_bytes(path), path.name)]
+    else:
+        lines = _lines(read_text(path), path.name)
+        readings = [(mark, layout.split(lines[:_HEADER_WITHIN], mark)) for mark in "\t;,| "]
+
+    def fitness(cells: list[str]) -> tuple[int, int]:
+        names = [name_and_unit(cell.lstrip("# "))[0] for cell in cells if cell]
+        known = sum(map(is_name, names))
+        return (known, known - len(names)) if known else (0, sum("." in name for name in names))
+
+    headers = [
+        (mark, rows, index)
+        for mark, rows in readings
+        for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN])
+        if any(cells) and not any(map(is_value, cells))
+    ]
+    if not headers:
+        raise InputError(f"{path.name} needs a header and at least one row")
+    mark, rows, index = max(headers, key=lambda at: fitness(at[1][at[2]][1]))
+    if is_book:
+        return _of_workbook(layout.table_under(rows[index:], path.name, mark))
+    return layout.table_under(layout.split(lines[index:], mark), path.name, mark)
 
 
 def _lines(text: str, source: str) -> list[tuple[int, str]]:
@@ -44,28 +72,11 @@ def _lines(text: str, source: str) -> list[tuple[int, str]]:
     return lines
 
 
-def _table_of_text(text: str, source: str) -> Table:
-    """A header and rows of cells such as `sealed` or `15 mm`."""
-    lines = _lines(text, source)
-    if len(lines) < 2:
-        raise InputError(f"{source} needs a header and at least one row")
-    (_, names), *rows = layout.split(lines, max(",;\t", key=lines[0][1].count))
-    for number, cells in rows:
-        if len(cells) != len(names):
-            raise InputError(
-                f"{source}, line {number}: {len(cells)} cells under {len(names)} names"
-            )
-    numbers = tuple(number for number, _ in rows)
-    columns = zip(names, zip(*(cells for _, cells in rows), strict=True), strict=True)
-    made = (Column(*name_and_unit(name), cells, numbers, source, ".") for name, cells in columns)
-    return Table(source, tuple(made), ())
-
-
-def parse_table(text: str, source: str, of_keys: bool = False) -> Table:
+def parse_table(text: str, source: str) -> Table:
     """The table in delimited text. `source` names it in messages."""
     lines = _lines(text, source)
     delimiter = layout.delimiter_of(lines)
-    return layout.table_of(layout.split(lines, delimiter), source, delimiter, of_keys)
+    return layout.table_of(layout.split(lines, delimiter), source, delimiter)
 
 
 def write_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -84,8 +95,12 @@ def write_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
-def _workbook(data: bytes, source: str, of_keys: bool) -> Table:
-    """The first sheet that holds numbers."""
+def _of_workbook(table: Table) -> Table:
+    return replace(table, columns=tuple(replace(c, is_formatted=True) for c in table.columns))
+
+
+def _sheets(data: bytes, source: str) -> list[list[tuple[int, list[str]]]]:
+    """The numbered rows of each sheet, as text."""
     from python_calamine import CalamineWorkbook
 
     def text(cell: object) -> str:
@@ -101,12 +116,11 @@ def _workbook(data: bytes, source: str, of_keys: bool) -> Table:
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
     except Exception as error:
         raise InputError(f"{source} is not a readable workbook ({error}); save it again") from None
+    found = []
     for sheet in sheets:
         if sheet.height > MAX_ROWS or sheet.height * sheet.width > 20 * MAX_ROWS:
             raise InputError(f"{source} is too large; the limit is {MAX_ROWS} rows")
         first_line = (sheet.start or (0, 0))[0] + 1
         cells = ([text(cell) for cell in row] for row in sheet.to_python())
-        rows = list(enumerate(cells, start=first_line))
-        if sum(layout.is_data(cells) for _, cells in rows if cells) > (len(sheets) > 1):
-            return layout.table_of(rows, source, "\t", of_keys)
-    raise InputError(f"{source} has no sheet with a table of numbers")
+        found.append(list(enumerate(cells, start=first_line)))
+    return found

@@ -17,7 +17,7 @@ _CLOCK = re.compile(
     r"(?:(\d{1,4}[-./]\d{1,2}[-./]\d{1,4})[ T,]+)?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?"
     r"\s*([AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?"
 )
-_DAY = 86400.0
+_HOUR, _DAY = 3600.0, 86400.0
 
 
 def is_value(cell: str) -> bool:
@@ -26,7 +26,10 @@ def is_value(cell: str) -> bool:
 
 @dataclass(frozen=True)
 class Column:
-    """One column. `unit` is the header's text for it, "" if there is none."""
+    """One column. `unit` is the header's text for it, "" if there is none.
+
+    A column that `is_formatted` comes from a workbook, which shows the number 0.6 as 60 %.
+    """
 
     name: str
     unit: str
@@ -34,6 +37,7 @@ class Column:
     lines: tuple[int, ...]
     source: str
     decimal: str
+    is_formatted: bool = False
 
     @property
     def is_numeric(self) -> bool:
@@ -45,10 +49,32 @@ class Column:
         return any(_CLOCK.fullmatch(cell) for cell in self.cells[:10])
 
     def numbers(self) -> NDArray[np.float64]:
-        """The values as written, NaN in gaps. Clock times become seconds after the first."""
+        """The values as written, NaN in gaps. Times of day become seconds after the first;
+        times that start within the hour 0 are taken as elapsed."""
         if self.is_clock:
-            return self._seconds()
-        return np.array([self._number(index) for index in range(len(self.cells))])
+            seconds = self._seconds()
+            first = seconds[~np.isnan(seconds)][0]
+            return seconds if first < _HOUR and not self._is_dated else seconds - first
+        values = np.array([self.number(index) for index in range(len(self.cells))])
+        self.check_percent(values)
+        return values
+
+    def durations(self) -> NDArray[np.float64]:
+        """Cells such as 0:02:40, each as a length of time in seconds."""
+        if self._is_dated:
+            raise self.fault(0, "is a moment, not a length of time; write it as in 0:02:40")
+        return self._seconds(in_order=False)
+
+    def check_percent(self, values: NDArray[np.float64]) -> None:
+        if self.is_formatted and self.unit == "%" and 0 < np.nanmax(values, initial=0) <= 1:
+            raise InputError(
+                f"{self.source}, column '{self.name}': no value is above 1, so the cells may be "
+                "shares formatted as percent. Give shares of one, and take % out of the header."
+            )
+
+    @property
+    def _is_dated(self) -> bool:
+        return any(m and (m[1] or m[6]) for m in map(_CLOCK.fullmatch, self.cells[:10]))
 
     def si(self, like: str, difference: bool = False) -> NDArray[np.float64]:
         """The values in SI; the unit must be of the same kind as `like`. No unit means SI."""
@@ -64,7 +90,7 @@ class Column:
         where = f"{self.source}, line {self.lines[index]}, column '{self.name}'"
         return InputError(f"{where}: '{self.cells[index][:40]}' {problem}")
 
-    def _number(self, index: int) -> float:
+    def number(self, index: int) -> float:
         cell = self.cells[index]
         if cell.lower() in GAPS:
             return math.nan
@@ -83,9 +109,9 @@ class Column:
             raise self.fault(index, f"is not a number (with a decimal {mark}); correct or clear it")
         return value
 
-    def _seconds(self) -> NDArray[np.float64]:
-        """Seconds after the first time. A time that goes back to the morning starts a new day,
-        so that dates, whose day and month are ambiguous, need not be read."""
+    def _seconds(self, in_order: bool = True) -> NDArray[np.float64]:
+        """Seconds after the first midnight. A time that goes back to the morning starts a new
+        day, so that dates, whose day and month are ambiguous, need not be read."""
         seconds = np.full(len(self.cells), math.nan)
         days, last, last_date = 0.0, -math.inf, None
         for index, cell in enumerate(self.cells):
@@ -103,10 +129,10 @@ class Column:
             if half:
                 hours = hours % 12 + 12 * (half.lower() == "pm")
             now = 3600 * hours + 60 * minutes + whole + float((fraction or "0").replace(",", "."))
-            if now < last - _DAY / 2 or (last_date is not None and date != last_date):
+            if in_order and (now < last - _DAY / 2 or last_date not in (None, date)):
                 days += 1
             seconds[index], last, last_date = now + days * _DAY, now, date
-        return seconds - seconds[~np.isnan(seconds)][0]
+        return seconds
 
 
 @dataclass(frozen=True)

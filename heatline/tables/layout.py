@@ -11,7 +11,7 @@ from heatline.errors import InputError
 from heatline.tables.columns import GAPS, NUMBER, Column, Table, is_value
 
 _FAILED_CELL = re.compile(r"#[A-Z/0]+[!?]|#N/A|[-+]?inf(inity)?", re.I)  # a number, not a word
-_DOTTED_KEY = re.compile(r"[a-z_]+\.[\w\"]")
+_CLOSING = re.compile(r"(total|sum|summe|mean|average):?|`+", re.I)
 
 type _Row = tuple[int, list[str]]  # the line's number and its cells
 
@@ -72,21 +72,41 @@ def delimiter_of(lines: list[tuple[int, str]]) -> str:
     return max("\t;| ,", key=lambda mark: _fitness(split(sample, mark), mark))
 
 
-def table_of(rows: list[_Row], source: str, delimiter: str, of_keys: bool = False) -> Table:
-    """With `of_keys`, the header names case keys and a row under it need hold no number."""
+def table_of(rows: list[_Row], source: str, delimiter: str) -> Table:
     rows = [(number, cells) for number, cells in rows if any(cells)]
     start = _first_data_row(rows, source)
-    if of_keys:
-        start = _row_under_keys(rows, start)
     above, data = rows[:start], rows[start:]
     # Loggers repeat the header on each page and close with a line of text.
     data = [row for row in data if not _is_comment(row[1])]
     data = [row for row in data if all(row[1] != cells for _, cells in above[-2:])]
-    while not of_keys and (not is_data(data[-1][1]) or _is_footer(data[-1][1], data[0][1])):
+    while not is_data(data[-1][1]) or _is_footer(data[-1][1], data[0][1]):
         data.pop()
     width = max(_filled_width(cells) for _, cells in data)
     headers, used = _headers([cells for _, cells in above], data[0][1], width)
-    if used and width > len(headers):
+    preamble = (delimiter.join(cells) for _, cells in above[: len(above) - used])
+    return Table(source, _columns(headers, data, source, delimiter), tuple(preamble))
+
+
+def table_under(rows: list[_Row], source: str, delimiter: str) -> Table:
+    """The table whose header is the first of `rows`. A row of it need hold no number."""
+    names, *data = [row for row in rows if any(row[1])]
+    data = [row for row in data if row[1] != names[1] and not _is_comment(row[1])]
+    above = [names[1]]
+    if data and _is_units_row(data[0][1]) and not any(cell[:1].isdigit() for cell in data[0][1]):
+        above.append(data.pop(0)[1])
+    while data and _CLOSING.fullmatch(data[-1][1][0]):
+        data.pop()
+    if not data:
+        raise InputError(f"{source} needs a header and at least one row")
+    headers, _ = _headers(above, [], _filled_width(names[1]))
+    return Table(source, _columns(headers, data, source, delimiter), ())
+
+
+def _columns(
+    headers: list[tuple[str, str]], data: list[_Row], source: str, delimiter: str
+) -> tuple[Column, ...]:
+    width = max(_filled_width(cells) for _, cells in data)
+    if headers and width > len(headers):
         number = next(n for n, cells in data if _filled_width(cells) > len(headers))
         raise InputError(
             f"{source}, line {number}: more cells than the header has. If the numbers have "
@@ -105,8 +125,7 @@ def table_of(rows: list[_Row], source: str, delimiter: str, of_keys: bool = Fals
             columns.append(
                 Column(name or f"column {index + 1}", unit, cells, lines, source, decimal)
             )
-    preamble = (delimiter.join(cells) for _, cells in above[: len(above) - used])
-    return Table(source, tuple(columns), tuple(preamble))
+    return tuple(columns)
 
 
 def _filled_width(cells: list[str]) -> int:
@@ -137,15 +156,6 @@ def _first_data_row(rows: list[_Row], source: str) -> int:
             break
         start -= 1
     return start
-
-
-def _row_under_keys(rows: list[_Row], first_with_numbers: int) -> int:
-    width = _filled_width(rows[first_with_numbers][1])
-    for index, (_, cells) in enumerate(rows[:first_with_numbers]):
-        if _filled_width(cells) >= width and any(map(_DOTTED_KEY.match, cells)):
-            has_units = index + 1 < first_with_numbers and _is_units_row(rows[index + 1][1])
-            return index + 1 + has_units
-    return first_with_numbers
 
 
 def _headers(

@@ -31,6 +31,14 @@ def test_a_schedule_in_clock_times_is_in_seconds_whatever_its_header_says():
     assert heatline.load("press", {"platen.temperature": "log.csv"}).platen.temperature.x == (0, 90)
 
 
+def test_a_schedule_of_elapsed_times_keeps_its_start_in_either_order_of_columns():
+    Path("log.csv").write_text("T [°C];Zeit\n30;0:00:30\n160;0:02:00\n", "utf-8")
+    assert heatline.load("press", {"platen.temperature": "log.csv"}).platen.temperature.x == (
+        30,
+        120,
+    )
+
+
 def test_numpy_values_and_loaded_cases_serve_as_input():
     changes = {"time.outputs": np.array([1.0, 2.0]), "mesh.across": np.int64(4), "time.end": 5}
     result = heatline.run(heatline.load("press/sealed", changes), output=True, report=False)
@@ -42,7 +50,8 @@ def test_numpy_values_and_loaded_cases_serve_as_input():
 
 
 def test_output_times_after_the_end_draw_a_warning_if_typed():
-    assert heatline.run("press/sealed", {"time.end": 5}).warnings == []
+    assert heatline.run("press/sealed", {"time.end": 5}, output="out", report=False).warnings == []
+    assert heatline.run("out/case.toml").warnings == []
     (warning,) = heatline.run("press/sealed", SHORT | {"time.outputs": [2, 60]}).warnings
     assert "ends at 5 s" in warning
 

@@ -3,6 +3,7 @@ import os
 import random
 import resource
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -117,10 +118,19 @@ def test_an_edited_case_is_neither_ignored_nor_overwritten():
     interrupted("press", SMALL, output="broken", report=False)
     case = Path("broken/case.toml")
     case.write_text(case.read_text("utf-8").replace("15 mm", "18 mm"), "utf-8")
+    Path("broken/resume.json").touch()  # as after copying the folder
     with pytest.raises(heatline.InputError, match="was edited"):
         heatline.resume("broken")
     case.rename("mine.toml")
     assert heatline.resume("broken").case.mat.thickness == 0.015
+
+
+def test_a_run_stopped_before_it_replaced_an_earlier_one_resumes(monkeypatch):
+    heatline.run("press/sealed", {"time.end": 5}, output="out", report=False)
+    with monkeypatch.context() as killed, pytest.raises(SystemExit):
+        killed.setattr("heatline.api._carry_out", lambda *arguments: sys.exit())
+        heatline.run("press/sealed", {"time.end": 9}, output="out", report=False, force=True)
+    assert heatline.resume("out").history["time"][-1] == 9
 
 
 def test_a_damaged_checkpoint_and_an_empty_folder_are_refused():

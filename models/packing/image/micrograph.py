@@ -120,7 +120,8 @@ def read_greys(path: Path) -> NDArray[np.int64]:
     if greys.dtype.kind == "f" and not _FEWEST_LEVELS <= np.ptp(greys) < 2**16:
         raise InputError(f"{path.name} has floating-point greys; save it with 8 or 16 bits")
     whole = greys.round().astype(np.int64)
-    return 2**16 - 1 - whole if is_deep and is_inverted else whole  # Pillow inverts 8 bits itself
+    black = whole.max() if greys.dtype.kind == "f" else 2**16 - 1
+    return black - whole if is_deep and is_inverted else whole  # Pillow inverts 8 bits itself
 
 
 def rendered(packing: Packing, window: Window, pixel: float) -> Indices:

@@ -92,15 +92,14 @@ def test_a_wrong_group_costs_no_earlier_results():
     assert next(iter(rows_of("out")[0].values())) == "500"
 
 
-def test_limits_on_a_users_own_names_are_checked(monkeypatch):
+def test_limits_on_a_users_own_names_are_checked():
     vary = {"materials.body.conductivity": [50, 60, 70]}
-    study = heatline.sweep("conduction", vary, limits=["targte_temperature <= 30 C"])
+    into = {"output": "out", "force": True, "report": False}
+    study = heatline.sweep("conduction", vary, limits=["targte_temperature <= 30 C"], **into)
     assert "Did you mean 'target_temperature'" in study.warnings[0]
-    attempt, attempts = trials.attempt, []
-    monkeypatch.setattr(trials, "attempt", lambda *given: attempts.append(1) or attempt(*given))
     with pytest.raises(heatline.InputError, match="In the limit"):
-        heatline.sweep("conduction", vary, limits=["target_temperature <= 30 kg"])
-    assert len(attempts) == 1
+        heatline.sweep("conduction", vary, limits=["target_temperature <= 30"], **into)
+    assert len(rows_of("out")) == 3
 
 
 @pytest.mark.parametrize("group", [1, 2])
