@@ -3,6 +3,7 @@
 import typing
 
 import numpy as np
+import pytest
 
 import heatline
 from heatline import keypaths
@@ -58,13 +59,18 @@ def _schema_keys(section, path=()):
             yield from _schema_keys(inner, (*path, name, *["*"] * (container is not None)))
 
 
-def key_faults(variants, values=None):
+# The long walks try each key once in CI, and in every variant under `-m slow`.
+DEPTHS = pytest.mark.parametrize("everywhere", [False, pytest.param(True, marks=pytest.mark.slow)])
+
+
+def key_faults(variants, values=None, everywhere=True):
     """What is wrong with a model's keys; empty if nothing is.
 
     `variants` are (preset, overrides) pairs, made coarse so that they run quickly. In each, every
     key with a value is changed: it must be refused or change a result. Over all variants, every
     key of the schema must have changed something. `values` gives the value to try, by dotted key,
     for keys that are unset, zero, text or files, or that a small change does not affect.
+    Unless `everywhere`, a key that has changed a result is not tried in later variants.
     """
     values = values or {}
     faults, effective = [], set()
@@ -79,6 +85,8 @@ def key_faults(variants, values=None):
         ]
         for path, declared, value in keypaths.leaves(case):
             if any(keypaths.within(path, other) for other in numerical):
+                continue
+            if path in effective and not everywhere:
                 continue
             name = keypaths.dotted(path)
             annotation = type(keypaths.value_at(case, path[:-1])).model_fields[path[-1]].annotation

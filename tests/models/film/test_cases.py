@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from key_effects import key_faults
+from key_effects import DEPTHS, key_faults
 
 import heatline
 from heatline.casefile import to_toml
@@ -79,7 +79,8 @@ def test_a_written_case_reads_back_the_same(preset, keys, tmp_path):
     assert heatline.load(tmp_path / "case.toml").model_dump() == case.model_dump()
 
 
-def test_every_key_changes_a_result_or_is_refused():
+@DEPTHS
+def test_every_key_changes_a_result_or_is_refused(everywhere):
     quick = {"mesh.film": 4, "time.outputs": 1, "time.tolerance": 0.01}
     layered = quick | {"mesh.substrate": 1}
     zone = {"temperature": 330, "end_temperature": 400, "h": 50, "h_back": 30}
@@ -94,4 +95,4 @@ def test_every_key_changes_a_result_or_is_refused():
     variants[-1][1]["mesh.along"] = 2
     values = {"solvent.molar_mass": 0.05, "solvent.air_diffusivity": 2e-5}
     values |= {"solvent.antoine": [10.2, 1600, -46], "defects.gas_pressure": "95 kPa"}
-    assert key_faults(variants, values) == []
+    assert key_faults(variants, values, everywhere) == []

@@ -48,7 +48,8 @@ def test_presets_answer_and_draw(preset, keys):
 
 @pytest.mark.parametrize(("ranks", "replicates"), [(2, 3), (3, 1)])
 def test_any_number_of_ranks_gives_the_same(tmp_path, ranks, replicates):
-    keys = SMALL | {"replicates": replicates, "tolerance": "0.5 %"}
+    tolerance = "0.5 %" if replicates == 1 else "2 %"  # a lone packing is refined on all ranks
+    keys = SMALL | {"replicates": replicates, "tolerance": tolerance}
     serial = heatline.run("packing", keys, output="one", report=False)
     parallel = summary_of("packing", *settings(keys), "-o", "many", ranks=ranks)
     assert values(parallel) == pytest.approx(serial.quantities, rel=1e-7)

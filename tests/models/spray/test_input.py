@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from key_effects import key_faults
+from key_effects import DEPTHS, key_faults
 
 import heatline
 
@@ -107,7 +107,8 @@ CURE = {"cure.prefactor": 1e7, "cure.activation_energy": 7e4, "cure.heat": 5e4}
 SIEVE = {"powder.sieve": [[0, 0], [4e-5, 1], [9e-5, 0]], "powder.basis": "retained"}
 
 
-def test_every_key_changes_a_result_or_is_refused():
+@DEPTHS
+def test_every_key_changes_a_result_or_is_refused(everywhere):
     variants = [
         ("particle", {}),
         ("particle", {"gas.h": 1e4} | substance("particle", 600)),
@@ -123,6 +124,6 @@ def test_every_key_changes_a_result_or_is_refused():
         ("chain", {"passes.count": 2}),
     ]
     variants = [(f"spray/{preset}", ROUGH | settings) for preset, settings in variants]
-    faults = key_faults(variants, {"powder.sieve": [[0, 0], [3e-5, 1], [9e-5, 0]]})
+    faults = key_faults(variants, {"powder.sieve": [[0, 0], [3e-5, 1], [9e-5, 0]]}, everywhere)
     # No table is valid on both bases, so that key cannot change alone; the sieve files test it.
     assert faults == ["powder.basis changed no result in any variant"]
