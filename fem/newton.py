@@ -8,7 +8,6 @@ import dolfinx.fem.petsc
 import numpy as np
 from petsc4py import PETSc
 
-from heatline.errors import InputError
 from heatline.fem import linear
 from heatline.fem.system import Array, System
 from heatline.parallel import largest, total
@@ -61,7 +60,7 @@ class Newton:
             with linear.blaming(settings):
                 snes.setFromOptions()
                 self._method.prepare(snes.getKSP().getPC())
-        except InputError:
+        except Exception:
             self.close()
             raise
         linear.return_free_memory(system)

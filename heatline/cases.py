@@ -12,6 +12,7 @@ from heatline import keypaths
 from heatline.casefile import CASE_FORMAT, raw_tables
 from heatline.errors import InputError, did_you_mean
 from heatline.keypaths import KeyPath, dotted, subsection
+from heatline.plain import plain
 from heatline.plugin import Model, find_model, model_names, model_of
 from heatline.refusals import Tables, checked
 from heatline.schema import Parameters, Section, alternatives
@@ -37,7 +38,7 @@ def load(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Paramete
         model, preset, typed, source = _open(case)
         inherited = _preset_tables(model, preset)
     schema = model.schema()
-    changes = [(keypaths.parse(name), _plain(value)) for name, value in (overrides or {}).items()]
+    changes = [(keypaths.parse(name), plain(value)) for name, value in (overrides or {}).items()]
     announced = copy.deepcopy(typed)
     for path, value in changes:
         _put(announced, path, value)
@@ -69,15 +70,6 @@ def load_text(text: str, path: Path) -> Parameters:
 def is_file(case: CaseLike) -> bool:
     """Whether the case is given as a file. A name that the system refuses is none."""
     return not isinstance(case, Parameters) and os.path.isfile(case)  # noqa: PTH113
-
-
-def _plain(value: Any) -> Any:
-    """NumPy's arrays and numbers as Python's."""
-    if isinstance(value, Mapping):
-        return {name: _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _open(case: str | Path) -> tuple[Model, str, Tables, str]:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from heatline.errors import InputError, OutputError
+from heatline.plain import plain
 from heatline.textfiles import write_whole, writing
 
 MANIFEST = ".heatline-files"
@@ -142,13 +143,7 @@ class Folder:
 def as_json(data: Any) -> str:
     """Strict JSON: a number that is not finite becomes null."""
 
-    def plain(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {name: plain(item) for name, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        if hasattr(value, "tolist"):
-            return plain(value.tolist())
+    def finite(value: Any) -> Any:
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    return json.dumps(plain(data), indent=2) + "\n"
+    return json.dumps(plain(data, finite), indent=2) + "\n"

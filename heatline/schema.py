@@ -15,9 +15,6 @@ from heatline import units
 from heatline.curves import Curve
 from heatline.errors import InputError
 
-if typing.TYPE_CHECKING:
-    from heatline.tables import Column
-
 type Faults = Iterator[tuple[str, str]]  # a dotted key; what is wrong, and the cure
 type IdleKeys = Iterator[tuple[str | Iterable[str], str]]  # one dotted key or several; the reason
 
@@ -112,12 +109,14 @@ class Key:
                 raise ValueError(f"point {index + 1} comes before point {index}; sort the points")
         return curve
 
-    def _is_abscissa(self, column: "Column") -> bool:
+    def _is_abscissa(self, unit: str) -> bool:
+        if not (self.against and unit):
+            return False
         try:
-            units.matching("s" if column.is_clock else column.unit, self.against or "")
+            units.matching(unit, self.against)
         except units.UnitError:
             return False
-        return bool(self.against and (column.unit or column.is_clock))
+        return True
 
     def _points_in(self, path: Path) -> list[list[str]]:
         from heatline.tables import read_table
@@ -127,12 +126,12 @@ class Key:
             columns = table.numeric_columns()
             if len(columns) != 2:
                 raise InputError(f"{path.name} needs two columns of numbers, not {len(columns)}")
-            if self._is_abscissa(columns[1]) and not self._is_abscissa(columns[0]):
-                columns.reverse()
+            x_unit, y_unit = ("s" if column.is_clock else column.unit for column in columns)
+            if self._is_abscissa(y_unit) and not self._is_abscissa(x_unit):
+                columns, x_unit, y_unit = columns[::-1], y_unit, x_unit
             x, y = table.complete_rows(columns)
         except InputError as error:
             raise ValueError(str(error)) from None
-        x_unit, y_unit = ("s" if column.is_clock else column.unit for column in columns)
         return [
             [f"{a!r} {x_unit}", f"{b!r} {y_unit}"]
             for a, b in zip(x.tolist(), y.tolist(), strict=True)

@@ -90,8 +90,9 @@ class Knob:
 
     def _ends(self, ends: list[Any]) -> tuple[float, float]:
         first, last = map(self.number, ends)
-        bare = [not (isinstance(end, str) and units.split(end)[1]) for end in ends]
-        if self.declared.unit and bare[0] != bare[1] and (first, last)[bare[1]] != 0:
+        has_unit = [isinstance(end, str) and bool(units.split(end)[1]) for end in ends]
+        bare = last if has_unit[0] else first
+        if self.declared.unit and has_unit[0] != has_unit[1] and bare != 0:
             raise InputError(f"{self.name}: give both ends with their unit, as in 10mm:20mm")
         return first, last
 

@@ -111,9 +111,11 @@ def _renamed(table: Table, names: Mapping[str, str]) -> list[Column]:
 def _knob(case: Parameters, column: Column) -> Knob | None:
     """The key that a column is named after. A dotted name must be one: to ignore a misspelt key
     would fit all experiments as if they were alike."""
-    table, dot, _ = column.name.lower().partition(".")
-    if (knob := Knob.heading(case, column.name)) or not (dot and table in type(case).model_fields):
+    if knob := Knob.heading(case, column.name):
         return knob
+    table, dot, _ = column.name.lower().partition(".")
+    if not dot or table not in type(case).model_fields:
+        return None
     try:
         return Knob.of(case, column.name.lower())
     except InputError as error:

@@ -101,8 +101,7 @@ def _variations(
         for row in zip(*cells.values(), strict=True)
     ] or [{}]
     axes = {(knob := Knob.of(case, name)).name: knob.values(given) for name, given in vary.items()}
-    named = [*cells, *(Knob.of(case, name).name for name in vary)]
-    if len(named) > len({*named}) or len(cells) < len(columns):
+    if len(cells.keys() | axes.keys()) < len(columns) + len(vary):
         raise InputError("A key is varied twice, in the table or with --vary; vary each once")
     count = len(rows) * math.prod(map(len, axes.values()))
     if not 0 < count <= MAX_CASES:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from heatline.errors import InputError
 from heatline.tables import layout
@@ -32,7 +33,8 @@ def read_table(path: Path) -> Table:
     if not is_workbook(path):
         return parse_table(read_text(path), path.name)
     sheets = _sheets(read_bytes(path), path.name)
-    for rows in sheets:
+    for sheet in sheets:
+        rows = _rows(sheet, path.name)
         if sum(layout.is_data(cells) for _, cells in rows if cells) > (len(sheets) > 1):
             return _of_workbook(layout.table_of(rows, path.name, "\t"))
     raise InputError(f"{path.name} has no sheet with a table of numbers")
@@ -41,7 +43,8 @@ def read_table(path: Path) -> Table:
 def read_named_table(path: Path, is_name: Callable[[str], bool]) -> Table:
     """The table under the row that has most known names. Its cells may be any text."""
     if is_book := is_workbook(path):
-        readings = [("\t", rows) for rows in _sheets(read_bytes(path), path.name)]
+        sheets = _sheets(read_bytes(path), path.name)
+        readings = [("\t", _rows(sheet, path.name)) for sheet in sheets]
     else:
         lines = _lines(read_text(path), path.name)
         readings = [(mark, layout.split(lines[:_HEADER_WITHIN], mark)) for mark in "\t;,| "]
@@ -99,9 +102,18 @@ def _of_workbook(table: Table) -> Table:
     return replace(table, columns=tuple(replace(c, is_formatted=True) for c in table.columns))
 
 
-def _sheets(data: bytes, source: str) -> list[list[tuple[int, list[str]]]]:
-    """The numbered rows of each sheet, as text."""
+def _sheets(data: bytes, source: str) -> list[Any]:
     from python_calamine import CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return [book.get_sheet_by_name(name) for name in book.sheet_names]
+    except Exception as error:
+        raise InputError(f"{source} is not a readable workbook ({error}); save it again") from None
+
+
+def _rows(sheet: Any, source: str) -> list[tuple[int, list[str]]]:
+    """A sheet's numbered rows, as text."""
 
     def text(cell: object) -> str:
         if isinstance(cell, datetime.timedelta):
@@ -111,16 +123,8 @@ def _sheets(data: bytes, source: str) -> list[list[tuple[int, list[str]]]]:
             return f"{cell:.16e}"  # never mistaken for a number with a thousands separator
         return layout.clean(str(int(cell) if isinstance(cell, float) else cell))
 
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
-    except Exception as error:
-        raise InputError(f"{source} is not a readable workbook ({error}); save it again") from None
-    found = []
-    for sheet in sheets:
-        if sheet.height > MAX_ROWS or sheet.height * sheet.width > 20 * MAX_ROWS:
-            raise InputError(f"{source} is too large; the limit is {MAX_ROWS} rows")
-        first_line = (sheet.start or (0, 0))[0] + 1
-        cells = ([text(cell) for cell in row] for row in sheet.to_python())
-        found.append(list(enumerate(cells, start=first_line)))
-    return found
+    if sheet.height > MAX_ROWS or sheet.height * sheet.width > 20 * MAX_ROWS:
+        raise InputError(f"{source} is too large; the limit is {MAX_ROWS} rows")
+    first_line = (sheet.start or (0, 0))[0] + 1
+    cells = ([text(cell) for cell in row] for row in sheet.to_python())
+    return list(enumerate(cells, start=first_line))

@@ -145,8 +145,8 @@ class FilmCase(Parameters):
         if self.time.end is not None and self.time.end <= self.zone_edges[-2]:
             reached = sum(start < self.time.end for start in self.zone_edges)
             yield f"time.end stops the run in zone {reached}; the zones after it have no effect."
-        hottest = max(max(*zone.temperature.y, zone.end_temperature or 0) for zone in self.zone)
         if self.solvent.km_over_h is None:
+            hottest = max(max(*zone.temperature.y, zone.end_temperature or 0) for zone in self.zone)
             yield from air.cautions((hottest + self.film.temperature) / 2)
         if self.section is not None:
             y = self.section.width * np.linspace(0, 1, 1001) ** 2

@@ -143,9 +143,9 @@ def _estimates(replicates: list[dict[str, float]]) -> Figure:
 
 
 def _tablet(result: Result) -> Iterator[Figure]:
-    tablet, time, temperature = result.case.tablet, result.history["time"], TEMPERATURE
-    chart = Chart("The tablet's rear", TIME, temperature)
+    tablet, time = result.case.tablet, result.history["time"]
+    chart = Chart("The tablet's rear", TIME, TEMPERATURE)
     chart.line(time, result.history["rear_temperature"], "rear")
     yield chart.level(tablet.plate_temperature, "plate").figure()
-    chart = Chart("Temperature through the tablet", ("height", "mm"), temperature)
+    chart = Chart("Temperature through the tablet", ("height", "mm"), TEMPERATURE)
     yield chart.profiles(heights(tablet), result.samples["temperature"], list(time)).figure()

@@ -159,8 +159,9 @@ def press_law(domain: Domain, case: PressCase, laws: Laws) -> tuple[Law, PorousM
 
     names = ("energy", "water", "air")[: len(state.tests)]
     accounts = [Account(name, stores=[(getattr(mat.stored, name), dx)]) for name in names]
-    for account in accounts if outflow else ():
-        account.gains.append((-getattr(outflow, account.name), ds("rim")))
+    if outflow is not None:
+        for account in accounts:
+            account.gains.append((-getattr(outflow, account.name), ds("rim")))
 
     platens = {"upper platen": case.platen.temperature}
     if not case.is_symmetric:

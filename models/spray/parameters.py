@@ -99,6 +99,7 @@ class SprayCase(Parameters):
         reads = _READS[self.stage]
         others = [name for names in _READS.values() for name in names if name not in reads]
         yield others, f'stage is "{self.stage}"'
+        # Of these reasons the later ones are the more telling.
         for names, reason in reversed([*self._idle_beside_others()]):
             yield [n for n in names if n in reads or n.partition(".")[0] in reads], reason
 

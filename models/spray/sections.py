@@ -22,7 +22,7 @@ _LATENT: dict[str, Any] = {"default": None, "least": 0, "most": 1e9, "usual": (1
 _DIAMETER: dict[str, Any] = {"least": 1e-7, "most": 0.01, "usual": (1e-7, 0.01)}
 _THICKNESS: dict[str, Any] = {"least": 1e-9, "most": 0.1, "usual": (1e-9, 0.02)}
 _CONTACT: dict[str, Any] = {"default": 0, "least": 0, "most": 1}
-_TEMPERATURE: dict[str, Any] = {"most": 1e4}
+_TEMPERATURE: dict[str, Any] = {"above": 0, "most": 1e4}
 
 
 class Substance(Section):

@@ -122,5 +122,5 @@ def test_bad_images(array, keys, message):
 def test_a_cut_off_file(tmp_path):
     Image.fromarray(LAYERS).save("whole.png")
     (tmp_path / "cut.png").write_bytes((tmp_path / "whole.png").read_bytes()[:50])
-    with pytest.raises(heatline.InputError, match="not a whole PNG"):
+    with pytest.raises(heatline.InputError, match="not a whole PNG, TIFF, JPEG or BMP"):
         heatline.run("packing/micrograph", {"micrograph.file": "cut.png"})
